@@ -1,0 +1,184 @@
+// Package site describes a course site: its role tables, members, groups and entities.
+//
+// Every source that the loader reads becomes a [Site], and the facade stores and returns the same type. The package
+// knows what makes a description valid. It decides no permission.
+package site
+
+import (
+	"maps"
+	"slices"
+)
+
+// Type chooses the templates that a site's role tables start from.
+type Type string
+
+// The site types.
+const (
+	Course  Type = "course"
+	Project Type = "project"
+)
+
+// The pseudo roles, which may stand in a site's table and in a grant.
+const (
+	Auth = ".auth" // anyone signed in
+	Anon = ".anon" // anyone; as a user id, the visitor who has not signed in
+)
+
+// IsPseudoRole reports whether role is [Auth] or [Anon].
+func IsPseudoRole(role string) bool { return role == Auth || role == Anon }
+
+// Table maps each role (or, in a grant, each user) to its functions, such as "annc.read".
+type Table map[string][]string
+
+// Site is everything that is stored about one site. Its tables are complete: templates are already applied.
+type Site struct {
+	ID    string
+	Title string
+	Type  Type
+	// Roles is the site's own table.
+	Roles Table
+	// GroupRoles is the table that a new group starts with. It decides nothing itself.
+	GroupRoles Table
+	Members    map[string]Member // by user id
+	Groups     map[string]Group  // by group id
+	Entities   map[Key]Entity
+}
+
+// Member is a user's place in a site.
+type Member struct {
+	Role string
+	// Inactive members get nothing from their roles and grants, but keep them for when they return.
+	Inactive bool
+	// FromRoster marks a member whom a roster brought, and whom a later roster may therefore remove.
+	FromRoster bool
+}
+
+// Group is a subset of a site's members. A course section is a group.
+type Group struct {
+	Title string
+	// Roles is the group's own table. A site role that it lacks has its site functions here.
+	Roles   Table
+	Members map[string]GroupMember // by user id
+	// FromRoster marks a group that a roster brought.
+	FromRoster bool
+}
+
+// GroupMember is a site member's place in a group.
+type GroupMember struct {
+	Role string
+	// FromRoster marks a place in the group that a roster brought.
+	FromRoster bool
+}
+
+// Key names an entity within its site.
+type Key struct {
+	App string
+	ID  string
+}
+
+// Entity is an announcement, event, assignment, file, folder, or whatever else an application keeps.
+type Entity struct {
+	// Owner is a user id, or empty. The owner need not be a member.
+	Owner string
+	// Parent is the id of the folder that holds it, in the same application, or empty.
+	Parent string
+	// Groups is its own audience. With none, and not closed, it has its parent's audience or else the whole site.
+	Groups []string
+	// Closed marks an entity whose groups were all deleted.
+	Closed bool
+	Grants Grants
+}
+
+// Grouped reports whether the entity has an audience of its own, even an empty one.
+func (e Entity) Grouped() bool { return e.Closed || len(e.Groups) > 0 }
+
+// Grants add functions on an entity and on everything inside it.
+type Grants struct {
+	Roles Table // by site role or pseudo role
+	Users Table // by member
+}
+
+// Clone returns a copy that shares nothing with t.
+func (t Table) Clone() Table {
+	clone := make(Table, len(t))
+	for name, functions := range t {
+		clone[name] = slices.Clone(functions)
+	}
+	return clone
+}
+
+// Clone returns a copy that shares nothing with s. None of its maps is nil.
+func (s *Site) Clone() *Site {
+	clone := &Site{
+		ID: s.ID, Title: s.Title, Type: s.Type,
+		Roles: s.Roles.Clone(), GroupRoles: s.GroupRoles.Clone(),
+		Members:  make(map[string]Member, len(s.Members)),
+		Groups:   make(map[string]Group, len(s.Groups)),
+		Entities: make(map[Key]Entity, len(s.Entities)),
+	}
+	maps.Copy(clone.Members, s.Members)
+	for id, group := range s.Groups {
+		members := make(map[string]GroupMember, len(group.Members))
+		maps.Copy(members, group.Members)
+		group.Roles, group.Members = group.Roles.Clone(), members
+		clone.Groups[id] = group
+	}
+	for key, entity := range s.Entities {
+		entity.Groups = slices.Clone(entity.Groups)
+		entity.Grants = Grants{Roles: entity.Grants.Roles.Clone(), Users: entity.Grants.Users.Clone()}
+		clone.Entities[key] = entity
+	}
+	return clone
+}
+
+// TableOf returns the table in force in a group: its own roles, and the site's roles that it lacks.
+// The functions are shared with s.
+func (s *Site) TableOf(group string) Table {
+	table := Table{}
+	for role, functions := range s.Roles {
+		if !IsPseudoRole(role) {
+			table[role] = functions
+		}
+	}
+	maps.Copy(table, s.Groups[group].Roles)
+	return table
+}
+
+// Audience returns the groups that an entity is meant for, which may be those of a folder above it.
+// For a site-wide entity grouped is false; for a closed one it is true, with no groups.
+func (s *Site) Audience(key Key) (groups []string, grouped bool) {
+	for range MaxFolderDepth + 1 {
+		entity, ok := s.Entities[key]
+		switch {
+		case !ok:
+			return nil, true
+		case entity.Grouped():
+			return entity.Groups, true
+		case entity.Parent == "":
+			return nil, false
+		}
+		key.ID = entity.Parent
+	}
+	return nil, true // A broken chain of folders must not read as site-wide.
+}
+
+// Prune takes out what refers to a member, group or role that is gone: a removed member leaves their groups and
+// loses their grants, a deleted group leaves every audience, and an entity left with no group is closed.
+func (s *Site) Prune() {
+	notMember := func(user string) bool { _, ok := s.Members[user]; return !ok }
+	for _, group := range s.Groups {
+		maps.DeleteFunc(group.Members, func(user string, _ GroupMember) bool { return notMember(user) })
+	}
+	for key, entity := range s.Entities {
+		maps.DeleteFunc(entity.Grants.Users, func(user string, _ []string) bool { return notMember(user) })
+		maps.DeleteFunc(entity.Grants.Roles, func(role string, _ []string) bool {
+			_, ok := s.Roles[role]
+			return !ok && !IsPseudoRole(role)
+		})
+		if len(entity.Groups) > 0 {
+			entity.Groups = slices.DeleteFunc(slices.Clone(entity.Groups), func(id string) bool { _, ok := s.Groups[id]; return !ok })
+			entity.Closed = len(entity.Groups) == 0
+			s.Entities[key] = entity
+		}
+	}
+}
