@@ -1,0 +1,83 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/groupaware/groupaware/site"
+)
+
+// Entities returns the ids of an application's entities in a site on which a user may do an action, sorted.
+func (m *Model) Entities(user, action, siteID, app string) []string {
+	v, ok := m.view(user, siteID)
+	if !ok {
+		return nil
+	}
+	var ids []string
+	app = nfc(app)
+	for key := range v.Entities {
+		if key.App == app && v.may(action, key) {
+			ids = append(ids, key.ID)
+		}
+	}
+	slices.Sort(ids)
+	return ids
+}
+
+// Users returns the active members who may do an action to a resource, sorted.
+func (m *Model) Users(action string, r Resource) []string {
+	return m.activeMembers(r.Site, func(user string) bool { return m.Check(user, action, r) })
+}
+
+// Groups returns the groups in which a user has an action on an application's entities, whoever owns them, sorted.
+func (m *Model) Groups(user, action, siteID, app string) []string {
+	v, ok := m.view(user, siteID)
+	if !ok {
+		return nil
+	}
+	groups := sortedKeys(v.Groups)
+	return without(groups, v.lacking(action, groups, site.Key{App: nfc(app)}, false))
+}
+
+// Students returns the students whom a user may grade in one of the [GradingApps], sorted.
+func (m *Model) Students(user, siteID, app string) []string {
+	return m.activeMembers(siteID, func(student string) bool {
+		return m.Check(user, app+".grade", Resource{Type: "student", Site: siteID, ID: student})
+	})
+}
+
+func (m *Model) activeMembers(siteID string, wanted func(user string) bool) []string {
+	s := m.Site(siteID)
+	if s == nil {
+		return nil
+	}
+	return keep(sortedKeys(s.Members), func(user string) bool { return !s.Members[user].Inactive && wanted(user) })
+}
+
+// Form is what an entity's edit form offers a user.
+type Form struct {
+	Removable, Locked, Addable []string
+	CanUngroup, CanDelete      bool
+}
+
+// Form returns an entity's edit form, if the verdict is [OK].
+func (m *Model) Form(user string, r Resource) (Form, Verdict) {
+	v, verdict := m.editor(user, r)
+	if verdict != OK {
+		return Form{}, verdict
+	}
+	key := r.key()
+	entity, parts := v.Entities[key], audience(v.Site, key)
+	groups, kept := keep(parts, isGroup), v.lacking("remove", parts, key, entity.Owner == v.user)
+	form := Form{
+		Removable:  without(groups, kept),
+		Locked:     keep(kept, isGroup),
+		CanUngroup: hasOwnAudience(entity) && m.Clone().Apply(Regroup{User: user, Resource: r, Ungroup: true}).Verdict == OK,
+		CanDelete:  m.Clone().Apply(Delete{User: user, Resource: r}).Verdict == OK,
+	}
+	if !slices.Contains(kept, wholeSite) { // Adding a group to a site-wide entity takes it from the site.
+		others := without(sortedKeys(v.Groups), groups)
+		others = without(others, outsideFolder(v.Site, site.Key{App: key.App, ID: entity.Parent}, others))
+		form.Addable = without(others, v.lacking("add", others, key, false))
+	}
+	return form, OK
+}
