@@ -43,6 +43,8 @@ type Options struct {
 	Usernames bool
 	// InternalIDs names Sakai's users by internal id instead of login name.
 	InternalIDs bool
+	// Force lets a feed load although it looks cut short: it is empty, or its files do not fit together.
+	Force bool
 	// Progress, if not nil, is told how much has been read, in any unit. It is cheap to call, but not for every row.
 	Progress func(done, total int)
 }
