@@ -27,6 +27,14 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 //
 // Accents are left as written, since composing them could change the file's syntax: compose each value once parsed.
 func Decode(name string, data []byte) (text string, notes []string, err error) {
+	text, assumed, err := decode(name, data)
+	for _, note := range assumed {
+		notes = append(notes, note.String())
+	}
+	return text, notes, err
+}
+
+func decode(name string, data []byte) (text string, notes []Note, err error) {
 	if width, order := wideEncoding(data); width > 1 {
 		text, err = decodeWide(name, data, width, order)
 	} else {
@@ -119,7 +127,7 @@ func wideRune(data []byte, width int, order binary.ByteOrder) (r rune, size int)
 
 // decodeWindows reads bytes that are not UTF-8 as Windows-1252. No file declares that code page, and any bytes fit it,
 // so this refuses whatever does not then look like a Western language.
-func decodeWindows(name, raw string) (text string, notes []string, err error) {
+func decodeWindows(name, raw string) (text string, notes []Note, err error) {
 	foreign, encoded := -1, -1
 	for at, r := range raw {
 		switch {
@@ -144,9 +152,9 @@ func decodeWindows(name, raw string) (text string, notes []string, err error) {
 		}
 		out.WriteRune(windowsRune(raw, at))
 	}
-	note := fmt.Sprintf("%s:%d: the file is not UTF-8, and was read as Windows-1252, in which the byte 0x%02X is %q; if that is wrong, %s",
-		name, lineAt(raw, foreign), raw[foreign], windowsRune(raw, foreign), saveAsUTF8)
-	return out.String(), []string{note}, nil
+	message := fmt.Sprintf("the file is not UTF-8, and was read as Windows-1252, in which the byte 0x%02X is %q; if that is wrong, %s",
+		raw[foreign], windowsRune(raw, foreign), saveAsUTF8)
+	return out.String(), []Note{{File: name, Line: lineAt(raw, foreign), Message: message}}, nil
 }
 
 func windowsRune(raw string, at int) rune {

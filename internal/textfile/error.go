@@ -2,19 +2,24 @@ package textfile
 
 import "fmt"
 
-// Error says where a file cannot be read, and why.
-type Error struct {
+// Note is a remark about a place in a file.
+type Note struct {
 	File    string
-	Line    int // from 1; 0 if the fault is not in one line
+	Line    int // from 1; 0 if the whole file is meant
 	Message string
 }
 
-func (e *Error) Error() string {
-	if e.Line == 0 {
-		return e.File + ": " + e.Message
+func (n Note) String() string {
+	if n.Line == 0 {
+		return n.File + ": " + n.Message
 	}
-	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Message)
+	return fmt.Sprintf("%s:%d: %s", n.File, n.Line, n.Message)
 }
+
+// Error says where a file cannot be read, and why.
+type Error Note
+
+func (e *Error) Error() string { return Note(*e).String() }
 
 func errorAt(file string, line int, format string, args ...any) *Error {
 	return &Error{File: file, Line: line, Message: fmt.Sprintf(format, args...)}

@@ -15,6 +15,9 @@ import (
 // rounded is how spreadsheets show a long number. People who type such an id leave out the plus sign: 1e5.
 var rounded = regexp.MustCompile(`^-?\d([.,]\d+)?[Ee]\+\d{2,3}$`)
 
+// pointed is what a tool makes of a numeric id when it reads the column as decimals. Shorter ones may be "Lab 2.0".
+var pointed = regexp.MustCompile(`^\d{5,}\.0+$`)
+
 var formulaErrors = []string{"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"}
 
 // Spoiled says what a spreadsheet or an editor has done to an id, as words that follow the id in a message.
@@ -23,6 +26,8 @@ func Spoiled(id string) string {
 	switch {
 	case strings.Contains(id, "+") && rounded.MatchString(id):
 		return "is a number that a spreadsheet has rounded; format the column as text and enter the ids again"
+	case strings.HasSuffix(id, "0") && strings.Contains(id, ".") && pointed.MatchString(id):
+		return "is a number that a spreadsheet has given decimals; format the column as text and enter the ids again"
 	case slices.Contains(formulaErrors, id):
 		return "is the error of a spreadsheet's formula"
 	case strings.Contains(id, "\ufffd"):
@@ -42,12 +47,18 @@ func encodedTwice(id string) bool {
 	return err == nil && utf8.ValidString(original)
 }
 
-// FoldCase returns the form that ids share when they differ only in case.
+// FoldCase returns the form that ids share when they differ only in case, or in what cannot be seen: the kind of a
+// space, a zero-width character, the width of a letter.
 func FoldCase(id string) string {
 	if isASCII(id) {
 		return strings.ToLower(id)
 	}
-	return norm.NFC.String(cases.Fold().String(id))
+	return strings.Map(func(r rune) rune {
+		if blank(r) && !unicode.IsSpace(r) {
+			return -1
+		}
+		return r
+	}, norm.NFKC.String(cases.Fold().String(id)))
 }
 
 // Word returns the form in which headers, roles and other keywords are compared: "User_ID", "user id" and "userId"
