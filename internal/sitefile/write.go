@@ -1,0 +1,259 @@
+package sitefile
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/groupaware/groupaware/site"
+)
+
+// An export opens and closes with a comment, so that one that was cut short is refused, while sites can still be
+// added, changed and removed by hand anywhere in it.
+const (
+	exportStart = "# groupaware export"
+	exportEnd   = "# end of export"
+)
+
+// lineWidth is where a long list goes on in the next line.
+const lineWidth = 120
+
+// Writer writes a site file one site at a time. The same sites give the same bytes.
+type Writer struct {
+	out   *bufio.Writer
+	sites int
+}
+
+// NewWriter starts a file. If setsAdmins is false, loading the file leaves the admins alone.
+func NewWriter(out io.Writer, admins []string, setsAdmins bool) *Writer {
+	w := &Writer{out: bufio.NewWriter(out)}
+	w.printf("%s: it loads only if its closing comment is there too\nversion: %d\n", exportStart, Version)
+	if setsAdmins {
+		w.list("", "admins", slices.Sorted(slices.Values(admins)))
+	}
+	return w
+}
+
+// printf leaves errors to Flush: a bufio.Writer keeps the first.
+func (w *Writer) printf(format string, args ...any) { _, _ = fmt.Fprintf(w.out, format, args...) }
+
+// Close ends the file. Without it the file does not load.
+func (w *Writer) Close() error {
+	if w.sites == 0 {
+		w.printf("sites: []\n")
+	}
+	w.printf("%s\n", exportEnd)
+	return w.out.Flush()
+}
+
+// Site writes a clean site.
+func (w *Writer) Site(s *site.Site) error {
+	const in = "    "
+	if w.sites++; w.sites == 1 {
+		w.printf("sites:\n")
+	}
+	w.printf("  - id: %s\n", quote(s.ID))
+	w.text(in, "title", s.Title)
+	if s.Type != site.Course {
+		w.text(in, "type", string(s.Type))
+	}
+	template := site.New(s.ID, s.Type)
+	w.table(in, "roles", s.Roles, template.Roles, pseudoRoles)
+	w.table(in, "group_roles", s.GroupRoles, template.GroupRoles, s.Roles)
+
+	var inactive, rostered []string
+	w.heading(in, "members", len(s.Members), "{}")
+	for _, user := range slices.Sorted(maps.Keys(s.Members)) {
+		member := s.Members[user]
+		w.text(in+"  ", quote(user), member.Role)
+		if member.Inactive {
+			inactive = append(inactive, user)
+		}
+		if member.FromRoster {
+			rostered = append(rostered, user)
+		}
+	}
+	w.listIfAny(in, "inactive", inactive)
+	w.listIfAny(in, "roster_members", rostered)
+
+	w.heading(in, "groups", len(s.Groups), "[]")
+	for _, id := range slices.Sorted(maps.Keys(s.Groups)) {
+		w.group(s, id)
+	}
+	w.heading(in, "entities", len(s.Entities), "[]")
+	byName := func(a, b site.Key) int { return cmp.Or(cmp.Compare(a.App, b.App), cmp.Compare(a.ID, b.ID)) }
+	for _, key := range slices.SortedFunc(maps.Keys(s.Entities), byName) {
+		w.entity(key, s.Entities[key])
+	}
+	return w.out.Flush()
+}
+
+func (w *Writer) group(s *site.Site, id string) {
+	const in = "        "
+	group := s.Groups[id]
+	w.printf("      - id: %s\n", quote(id))
+	w.text(in, "title", group.Title)
+	if group.FromRoster {
+		w.printf("%sfrom_roster: true\n", in)
+	}
+	w.table(in, "roles", group.Roles, s.GroupRoles, s.Roles)
+	users := slices.Sorted(maps.Keys(group.Members))
+	if slices.ContainsFunc(users, func(user string) bool { return group.Members[user].Role != s.Members[user].Role }) {
+		w.heading(in, "members", len(users), "")
+		for _, user := range users {
+			w.text(in+"  ", quote(user), group.Members[user].Role)
+		}
+	} else {
+		w.list(in, "members", users)
+	}
+	w.listIfAny(in, "roster_members", slices.DeleteFunc(users, func(user string) bool { return !group.Members[user].FromRoster }))
+}
+
+// table writes how a table differs from its base. Beside a role that the reader would take for another spelling of
+// an inherited one, it names that one too.
+func (w *Writer) table(in, key string, table, base, alsoKnown site.Table) {
+	named := map[string]bool{}
+	for role, functions := range table {
+		if inherited, ok := base[role]; !ok || !slices.Equal(functions, slices.Sorted(slices.Values(inherited))) {
+			named[role] = true
+			named[meant(role, base, alsoKnown)] = true
+		}
+	}
+	for role := range base {
+		if _, kept := table[role]; !kept {
+			named[role] = true
+		}
+	}
+	var set, without []string
+	for _, role := range slices.Sorted(maps.Keys(named)) {
+		if _, ok := table[role]; ok {
+			set = append(set, role)
+		} else {
+			without = append(without, role)
+		}
+	}
+	if len(set) > 0 {
+		w.heading(in, key, len(set), "")
+	}
+	for _, role := range set {
+		w.list(in+"  ", quote(role), table[role])
+	}
+	w.listIfAny(in, "without_"+key, without)
+}
+
+func (w *Writer) entity(key site.Key, entity site.Entity) {
+	w.printf("      - {app: %s, id: %s", quote(key.App), quote(key.ID))
+	if entity.Owner != "" {
+		w.printf(", owner: %s", quote(entity.Owner))
+	}
+	if entity.Parent != "" {
+		w.printf(", parent: %s", quote(entity.Parent))
+	}
+	if len(entity.Groups) > 0 {
+		w.printf(", groups: %s", inline(entity.Groups))
+	}
+	if entity.Closed {
+		w.printf(", closed: true")
+	}
+	var grants []string
+	for i, table := range []site.Table{entity.Grants.Roles, entity.Grants.Users} {
+		var pairs []string
+		for _, name := range slices.Sorted(maps.Keys(table)) {
+			pairs = append(pairs, quote(name)+": "+inline(table[name]))
+		}
+		if len(pairs) > 0 {
+			grants = append(grants, grantKeys[i]+": {"+strings.Join(pairs, ", ")+"}")
+		}
+	}
+	if len(grants) > 0 {
+		w.printf(", grants: {%s}", strings.Join(grants, ", "))
+	}
+	w.printf("}\n")
+}
+
+func (w *Writer) text(in, key, value string) {
+	if value != "" {
+		w.printf("%s%s: %s\n", in, key, quote(value))
+	}
+}
+
+// heading opens a block of count items, or writes the empty value.
+func (w *Writer) heading(in, key string, count int, empty string) {
+	if count == 0 {
+		w.printf("%s%s: %s\n", in, key, empty)
+	} else {
+		w.printf("%s%s:\n", in, key)
+	}
+}
+
+func (w *Writer) listIfAny(in, key string, items []string) {
+	if len(items) > 0 {
+		w.list(in, key, items)
+	}
+}
+
+func (w *Writer) list(in, key string, items []string) {
+	line := in + key + ": ["
+	for i, item := range items {
+		switch item = quote(item); {
+		case i == 0:
+			line += item
+		case len(line)+len(item)+3 > lineWidth:
+			w.printf("%s,\n", line)
+			line = in + "  " + item
+		default:
+			line += ", " + item
+		}
+	}
+	w.printf("%s]\n", line)
+}
+
+func inline(items []string) string {
+	quoted := make([]string, len(items))
+	for i, item := range items {
+		quoted[i] = quote(item)
+	}
+	return "[" + strings.Join(quoted, ", ") + "]"
+}
+
+// otherTypes are the words that some YAML reader takes for a boolean or for null.
+var otherTypes = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|true|false|null)$`)
+
+// quote writes text so that every YAML reader gets the same text back.
+func quote(text string) string {
+	if isPlain(text) {
+		return text
+	}
+	var out strings.Builder
+	out.WriteByte('"')
+	escaped := false
+	for _, r := range text {
+		// An editor that composes accents would join a mark to the last letter of an escape.
+		escaped = r == '"' || r == '\\' || !strconv.IsPrint(r) || r == utf8.RuneError || escaped && unicode.IsMark(r)
+		if escaped {
+			quoted := strconv.QuoteToASCII(string(r))
+			out.WriteString(quoted[1 : len(quoted)-1])
+		} else {
+			out.WriteRune(r)
+		}
+	}
+	out.WriteByte('"')
+	return out.String()
+}
+
+func isPlain(text string) bool {
+	for i, r := range text {
+		if !unicode.IsLetter(r) && (i == 0 || !unicode.IsDigit(r) && !strings.ContainsRune(" ._-/@+", r)) {
+			return false
+		}
+	}
+	return text != "" && !strings.HasSuffix(text, " ") && (len(text) > len("false") || !otherTypes.MatchString(text))
+}
