@@ -24,7 +24,7 @@ type reader struct {
 
 func newReader(name string, extraKeys []string) *reader {
 	return &reader{
-		Source:   &source.Source{Name: name, Format: source.SiteFile},
+		Source:   &source.Source{Name: name, Format: source.SiteFile, MayBeEmpty: true},
 		keys:     append([]string{"sites", "admins", "version"}, extraKeys...),
 		keyLines: map[string]int{}, siteLines: map[string]int{},
 		names: newNames(),

@@ -3,6 +3,7 @@
 package source
 
 import (
+	"iter"
 	"time"
 
 	"github.com/groupaware/groupaware/site"
@@ -71,6 +72,11 @@ type Source struct {
 	SetsAdmins bool
 	// Sites names each site once.
 	Sites []Site
+	// Find, if not nil, takes the place of Sites, for a feed that does not name all the sites it changes. It is called
+	// once for each load, with the stored sites, which are read as it goes through them. Its error may be [Problems].
+	Find func(stored iter.Seq2[*site.Site, error]) ([]Site, error)
+	// MayBeEmpty is true where saying nothing is normal. Otherwise a source with no sites and no admins is an error.
+	MayBeEmpty bool
 	Log
 }
 
