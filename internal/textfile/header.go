@@ -140,3 +140,9 @@ func isSecret(word string) bool {
 	return word == "pass" || word == "pw" || word == "pin" ||
 		slices.ContainsFunc([]string{"passw", "passcode", "passphrase", "pwd", "secret", "token"}, func(part string) bool { return strings.Contains(word, part) })
 }
+
+// Matches reports whether a header is the column's name or one of its synonyms.
+func (c Column) Matches(header string) bool {
+	word := Word(header)
+	return word == Word(c.Name) || slices.ContainsFunc(c.Synonyms, func(synonym string) bool { return word == Word(synonym) })
+}

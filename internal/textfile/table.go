@@ -110,10 +110,12 @@ func (r Row) Doubt(column int) string {
 	return Spoiled(r.Text(column))
 }
 
-// Quote returns a column's value for a message. In a ragged row a password may have slipped into any column, so
-// there the value is withheld.
+// Withheld reports whether the row is ragged, in a table with passwords. One may then have slipped into any column.
+func (r Row) Withheld() bool { return r.table.secrets && len(r.record.cells) != r.table.width }
+
+// Quote returns a column's value for a message, unless the row is [Row.Withheld].
 func (r Row) Quote(column int) string {
-	if r.table.secrets && len(r.record.cells) != r.table.width {
+	if r.Withheld() {
 		return "(not shown)"
 	}
 	return fmt.Sprintf("%.80q", r.Text(column))
