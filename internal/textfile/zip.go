@@ -34,6 +34,7 @@ func OpenZip(name string, data []byte) (*zip.Reader, error) {
 	}
 	var total uint64
 	for _, file := range archive.File {
+		file.Name = strings.ReplaceAll(file.Name, `\`, "/") // as some Windows programs write it
 		if file.Flags&1 != 0 {
 			return nil, errorAt(name, 0, "it has a password; unpack it first")
 		}
