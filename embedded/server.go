@@ -1,0 +1,92 @@
+package embedded
+
+import (
+	"context"
+	"slices"
+
+	"go.opentelemetry.io/contrib/instrumentation/google.golang.org/grpc/otelgrpc"
+	"go.opentelemetry.io/contrib/instrumentation/google.golang.org/grpc/otelgrpc/filters"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/health"
+	healthpb "google.golang.org/grpc/health/grpc_health_v1"
+	"google.golang.org/grpc/reflection"
+)
+
+// NewServer returns a gRPC server of SpiceDB's v1 API on this engine, with reflection and health,
+// as zed expects it. It lets anyone in: pass interceptors that authenticate, which run first.
+// The caller listens, and stops it.
+func (e *Engine) NewServer(opts ...grpc.ServerOption) *grpc.Server {
+	server := grpc.NewServer(slices.Concat(
+		[]grpc.ServerOption{
+			grpc.MaxRecvMsgSize(maxMessageBytes),
+			grpc.StatsHandler(otelgrpc.NewServerHandler(otelgrpc.WithFilter(filters.Not(filters.HealthCheck())))),
+		},
+		opts,
+		[]grpc.ServerOption{grpc.ChainUnaryInterceptor(e.serveUnary), grpc.ChainStreamInterceptor(e.serveStream)},
+	)...)
+	healthServer := health.NewServer()
+	for desc, implementation := range e.services.implementations {
+		server.RegisterService(desc, implementation)
+		healthServer.SetServingStatus(desc.ServiceName, healthpb.HealthCheckResponse_SERVING)
+	}
+	context.AfterFunc(e.running, healthServer.Shutdown)
+	healthpb.RegisterHealthServer(server, healthServer)
+	reflection.Register(server)
+	return server
+}
+
+// Each of SpiceDB's services has interceptors of its own, which validate requests and set trailers.
+type (
+	unaryIntercepted interface {
+		UnaryInterceptor() grpc.UnaryServerInterceptor
+	}
+	streamIntercepted interface {
+		StreamInterceptor() grpc.StreamServerInterceptor
+	}
+)
+
+func (e *Engine) serveUnary(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
+	service, ok := info.Server.(unaryIntercepted)
+	if !ok {
+		return handler(ctx, request)
+	}
+	if err := e.admit(ctx); err != nil {
+		return nil, err
+	}
+	ctx = e.callContext(ctx)
+	if err := e.chooseRevision(ctx, request); err != nil {
+		return nil, err
+	}
+	return service.UnaryInterceptor()(ctx, request, info, handler)
+}
+
+func (e *Engine) serveStream(implementation any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
+	service, ok := implementation.(streamIntercepted)
+	if !ok {
+		return handler(implementation, stream)
+	}
+	if err := e.admit(stream.Context()); err != nil {
+		return err
+	}
+	ctx, release := e.streamContext(stream.Context())
+	defer release()
+	if err := service.StreamInterceptor()(implementation, &servedStream{stream, ctx, e}, info, handler); err != nil {
+		return asStatus(ctx, err)
+	}
+	return nil
+}
+
+type servedStream struct {
+	grpc.ServerStream
+	ctx    context.Context
+	engine *Engine
+}
+
+func (s *servedStream) Context() context.Context { return s.ctx }
+
+func (s *servedStream) RecvMsg(request any) error {
+	if err := s.ServerStream.RecvMsg(request); err != nil {
+		return err
+	}
+	return s.engine.prepareStreamed(s.ctx, request)
+}
