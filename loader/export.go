@@ -1,0 +1,72 @@
+package loader
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/groupaware/groupaware"
+	"github.com/groupaware/groupaware/internal/sitefile"
+	"github.com/groupaware/groupaware/internal/suggest"
+	"github.com/groupaware/groupaware/site"
+)
+
+// Export writes a site file that loads back to the same sites. It is one snapshot, whatever is written meanwhile,
+// and holds one site in memory at a time.
+//
+// With no ids it has every site and the admins. With ids it has those sites, and loading it leaves the admins alone;
+// an id that is not stored is an error that matches [groupaware.ErrNotFound], and nothing is written. What has been
+// written before any other error is refused by [Load].
+func Export(ctx context.Context, c *groupaware.Client, w io.Writer, siteIDs ...string) error {
+	snapshot, err := c.Admin().Snapshot(ctx)
+	if err != nil {
+		return err
+	}
+	ids, err := chooseSites(ctx, snapshot, siteIDs)
+	if err != nil {
+		return err
+	}
+	var admins []string
+	if len(siteIDs) == 0 {
+		if admins, err = snapshot.Admins(ctx); err != nil {
+			return err
+		}
+	}
+	file := sitefile.NewWriter(w, admins, len(siteIDs) == 0)
+	for _, id := range ids {
+		s, err := snapshot.Site(ctx, id)
+		if err == nil {
+			err = file.Site(s)
+		}
+		if err != nil {
+			return fmt.Errorf("exporting site %.80q: %w", id, err)
+		}
+	}
+	return file.Close()
+}
+
+// chooseSites returns the wanted ids, or else all, sorted and each once.
+func chooseSites(ctx context.Context, snapshot *groupaware.Snapshot, wanted []string) ([]string, error) {
+	infos, err := snapshot.Sites(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var stored, chosen []string
+	for _, info := range infos {
+		stored = append(stored, info.ID)
+	}
+	slices.Sort(stored)
+	if len(wanted) == 0 {
+		return stored, nil
+	}
+	for _, id := range wanted {
+		clean, _ := site.CleanID(id) // What cannot be an id is not stored.
+		if _, ok := slices.BinarySearch(stored, clean); !ok {
+			return nil, fmt.Errorf("site %.80q: %w%s", id, groupaware.ErrNotFound, suggest.Hint(id, stored))
+		}
+		chosen = append(chosen, clean)
+	}
+	slices.Sort(chosen)
+	return slices.Compact(chosen), nil
+}

@@ -1,0 +1,184 @@
+// Package loader brings sites into groupaware from site files, rosters and Sakai's database, and exports them again.
+//
+// [Open] and [Read] read a source. [Load] checks all sources against what is stored, and only then writes the
+// difference, one whole site at a time.
+package loader
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/groupaware/groupaware/internal/roster"
+	"github.com/groupaware/groupaware/internal/sakai"
+	"github.com/groupaware/groupaware/internal/sitefile"
+	"github.com/groupaware/groupaware/internal/source"
+	"github.com/groupaware/groupaware/internal/suggest"
+)
+
+// MaxFileBytes is the size of the largest file that is read.
+const MaxFileBytes = source.MaxFileBytes
+
+// Options are the choices for reading and loading. The zero value is the default of each. Give [Open] or [Read] the
+// same options as [Load].
+type Options struct {
+	// DryRun checks the sources and reports the difference, but writes nothing.
+	DryRun bool
+	// Force allows a load that removes a suspiciously large share of members, and a feed that looks cut short.
+	Force bool
+	// Format is one of [Formats], to override what the content suggests.
+	Format string
+	// Progress, if not nil, is told how far a stage has come. Its calls do not overlap.
+	Progress func(stage Stage, done, total int)
+
+	// RoleMap gives the role meant by each of an institution's own role names, in a roster. "-" leaves such rows out.
+	RoleMap map[string]string
+	// Site is the site meant by a group import file, or by a table that has no column for it.
+	Site string
+	// AsOf is the day on which a OneRoster enrolment must be current. Zero means today.
+	AsOf time.Time
+	// Sections makes the OneRoster classes of one course and term the sections of one site.
+	Sections bool
+	// Usernames names OneRoster's users by username instead of sourcedId.
+	Usernames bool
+
+	// InternalIDs names Sakai's users by internal id instead of login name.
+	InternalIDs bool
+	// DatabasePassword is for a mysql:// location that holds no password.
+	DatabasePassword string
+}
+
+// Stage is a part of the work, for [Options.Progress].
+type Stage string
+
+// The stages, in order.
+const (
+	Reading  Stage = "reading"  // one source, in a unit of its own
+	Checking Stage = "checking" // in sites
+	Writing  Stage = "writing"  // in sites
+)
+
+func (o Options) progress(stage Stage, done, total int) {
+	if o.Progress != nil {
+		o.Progress(stage, done, total)
+	}
+}
+
+// Formats lists the names that [Options.Format] takes.
+func Formats() []string {
+	var names []string
+	for _, format := range source.Formats() {
+		names = append(names, string(format))
+	}
+	return names
+}
+
+func (o Options) forReaders() (source.Options, error) {
+	format := strings.ToLower(o.Format)
+	if format != "" && !slices.Contains(Formats(), format) {
+		return source.Options{}, Problems{{Message: fmt.Sprintf("unknown format %.80q; the formats are %s%s",
+			o.Format, strings.Join(Formats(), ", "), suggest.Hint(format, Formats()))}}
+	}
+	return source.Options{
+		Format: source.Format(format), Force: o.Force, RoleMap: o.RoleMap, Site: o.Site, AsOf: o.AsOf,
+		Sections: o.Sections, Usernames: o.Usernames, InternalIDs: o.InternalIDs,
+		Progress: func(done, total int) { o.progress(Reading, done, total) },
+	}, nil
+}
+
+// Source is a file, feed or database that has been read. It can be loaded any number of times.
+//
+// A Source may hold mistakes that did not stop it from being read. [Load] reports them together with the rest.
+type Source struct{ read *source.Source }
+
+// Name is the file or database, without any password.
+func (s *Source) Name() string { return s.read.Name }
+
+// Format is the one of [Formats] in which the source was read.
+func (s *Source) Format() string { return string(s.read.Format) }
+
+func newSource(name string, read *source.Source, err error) (*Source, error) {
+	if err != nil {
+		return nil, readingError(name, err)
+	}
+	return &Source{read: read}, nil
+}
+
+var urlScheme = regexp.MustCompile(`^([A-Za-z][\w+:.-]+)://`)
+
+// Open reads a file, a folder, a zip, or the Sakai database at mysql://USER@HOST:PORT/DB. It tells the format from
+// the content. What is wrong with the source is reported as [Problems].
+func Open(ctx context.Context, location string, opts Options) (*Source, error) {
+	options, err := opts.forReaders()
+	if err != nil {
+		return nil, err
+	}
+	// A location that may hold a password must not reach a message, as it would in "no such file".
+	switch scheme := urlScheme.FindStringSubmatch(location); {
+	case sakai.IsURL(location):
+		read, err := sakai.Read(ctx, location, opts.DatabasePassword, options)
+		return newSource("", read, err)
+	case scheme != nil:
+		return nil, Problems{{Message: fmt.Sprintf("cannot load from a %s:// address; give a file, a folder or %s", scheme[1], sakai.URLForm)}}
+	}
+	file, err := os.Open(location) //nolint:gosec // Reading the file that the caller names is the purpose.
+	if err != nil {
+		return nil, openError(location, err)
+	}
+	defer file.Close() //nolint:errcheck // It is only read.
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, openError(location, err)
+	case info.IsDir() && (options.Format == source.SiteFile || options.Format == source.Sakai):
+		return nil, Problems{{File: location, Message: fmt.Sprintf("a folder cannot be read in the format %q", options.Format)}}
+	case info.IsDir():
+		read, err := roster.ReadFolder(ctx, location, os.DirFS(location), options)
+		return newSource(location, read, err)
+	case info.Size() > MaxFileBytes:
+		return nil, tooLarge(location)
+	}
+	return Read(ctx, location, file, opts)
+}
+
+// Read is [Open] for an upload or a request body. The name is only for messages: no file or address is opened.
+func Read(ctx context.Context, name string, r io.Reader, opts Options) (*Source, error) {
+	options, err := opts.forReaders()
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(r, MaxFileBytes+1))
+	var read *source.Source
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("reading %s: %w", name, err)
+	case len(data) > MaxFileBytes:
+		return nil, tooLarge(name)
+	case options.Format == source.Sakai || options.Format == "" && sakai.IsDump(data):
+		return nil, Problems{{File: name, Message: "Sakai's data is read from a running database, not from a file; " +
+			"restore a dump into MariaDB or MySQL, and load " + sakai.URLForm}}
+	case options.Format == source.SiteFile || options.Format == "" && sitefile.Is(name, data):
+		read, err = sitefile.Read(ctx, name, data, options)
+	default:
+		read, err = roster.ReadFile(ctx, name, data, options)
+	}
+	return newSource(name, read, err)
+}
+
+// ReadNode reads a site file that is part of a larger YAML file, which the name and the node's lines refer to.
+// The extra keys may stand beside the site file's own, and are not read.
+func ReadNode(name string, node *yaml.Node, extraKeys ...string) (*Source, error) {
+	read, err := sitefile.ReadNode(name, node, extraKeys...)
+	return newSource(name, read, err)
+}
+
+func tooLarge(name string) error {
+	return Problems{{File: name, Message: fmt.Sprintf("the file is larger than the limit of %d MiB; split it into several", MaxFileBytes>>20)}}
+}
