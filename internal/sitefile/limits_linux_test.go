@@ -1,0 +1,54 @@
+package sitefile
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// capMemory lets the process map only so many more bytes. Past that the runtime dies.
+func capMemory(t *testing.T, more uint64) {
+	t.Helper()
+	status, err := os.ReadFile("/proc/self/status")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var kilobytes uint64
+	_, rest, _ := strings.Cut(string(status), "VmData:")
+	if _, err := fmt.Sscan(rest, &kilobytes); err != nil {
+		t.Fatal(err)
+	}
+	limit := kilobytes<<10 + more
+	if err := syscall.Setrlimit(syscall.RLIMIT_DATA, &syscall.Rlimit{Cur: limit, Max: limit}); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestHugeExpansionsAreRefusedUnderAMemoryCap(t *testing.T) {
+	const child = "SITEFILE_TEST_CAPPED"
+	if os.Getenv(child) == "" {
+		cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$") //nolint:gosec // this test
+		cmd.Env = append(os.Environ(), child+"=1")
+		if output, err := cmd.CombinedOutput(); err != nil || !strings.Contains(string(output), "--- PASS") {
+			t.Fatalf("%v\n%.3000s", err, output)
+		}
+		return
+	}
+	capMemory(t, 512<<20)
+
+	laughs, merges := "x-0: &a0 [lol]\n", "x-0: &a0 {sam: Student}\n"
+	for i := 1; i <= 30; i++ {
+		aliases := strings.Repeat(fmt.Sprintf("*a%d, ", i-1), 10)
+		laughs += fmt.Sprintf("x-%d: &a%d [%s]\n", i, i, aliases)
+		merges += fmt.Sprintf("x-%d: &a%d {<<: [%s]}\n", i, i, aliases)
+	}
+	longText := "x-0: &a " + strings.Repeat("a", 1<<20) + "\nadmins: [" + strings.Repeat("*a, ", 100_000) + "]"
+	starts(t, readInPieces(laughs+"admins: *a30\n", pieceBytes).Errors, "f:8: with *a6 the file's aliases stand for more than 5000000 values")
+	starts(t, readInPieces(merges+"sites: [{id: s, members: *a30}]\n", pieceBytes).Errors, "f:8: with *a6 the file's aliases")
+	starts(t, readInPieces(longText, pieceBytes).Errors, "f:2: with *a the file's aliases")
+	starts(t, readInPieces("admins: ["+strings.Repeat("a,", MaxValues)+"]", pieceBytes).Errors, "f:1: more than 4000000 values")
+	starts(t, readInPieces("sites: "+strings.Repeat("[", 100_000), pieceBytes).Errors, "f:1: this is not valid YAML: exceeded max depth")
+}
