@@ -134,9 +134,7 @@ func (e Regroup) target(s *site.Site, key site.Key) (after []string, out Outcome
 	out.refuseFor(Invalid, unknownGroups(s, slices.Concat(add, drop)))
 	out.refuseFor(Invalid, keep(add, func(group string) bool { return slices.Contains(drop, group) }))
 	if e.Ungroup {
-		if len(add)+len(drop) > 0 {
-			out.refuse(Invalid, nil)
-		}
+		out.refuseFor(Invalid, slices.Concat(add, drop))
 		return audience(s, folder), out
 	}
 

@@ -1,0 +1,98 @@
+package conformance
+
+import (
+	"errors"
+	"iter"
+	"regexp"
+	"testing"
+
+	v1 "github.com/authzed/authzed-go/proto/authzed/api/v1"
+	"google.golang.org/grpc"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/groupaware/groupaware"
+)
+
+// These tests break the product on its way to SpiceDB, and want the other tests to notice.
+
+func wantMismatch(t *testing.T, what string, err error) {
+	t.Helper()
+	if _, ok := errors.AsType[mismatch](err); !ok {
+		t.Fatalf("%s must find a wrong answer, but gave the error: %v", what, err)
+	}
+	t.Logf("%s: %.300v", what, err)
+}
+
+// withSchema returns an engine whose schema has each match of a pattern replaced, unknown to its clients.
+func withSchema(t *testing.T, pattern, replacement string) grpc.ClientConnInterface {
+	broken := regexp.MustCompile(pattern).ReplaceAllString(groupaware.Schema(), replacement)
+	if broken == groupaware.Schema() {
+		t.Fatalf("the schema no longer has %s", pattern)
+	}
+	return tap{ClientConnInterface: engine(t), before: func(request proto.Message) error {
+		switch request := request.(type) {
+		case *v1.WriteSchemaRequest:
+			request.Schema = broken
+		case *v1.DiffSchemaRequest:
+			request.ComparisonSchema = broken
+		}
+		return nil
+	}}
+}
+
+// firstError returns the first error of n tries.
+func firstError(n int, try func(i int) error) (err error) {
+	for i := 0; i < n && err == nil; i++ {
+		err = try(i)
+	}
+	return err
+}
+
+func TestABrokenSchemaFailsTheScenariosAndTheModel(t *testing.T) {
+	t.Parallel()
+	for _, fault := range []struct{ name, pattern, replacement string }{
+		{"any group is enough to remove", `audience\.all\((\w+)\)`, "audience->$1"},
+		{"all.groups adds to the group role", ` - site->all_groups`, ""},
+		{"a grant lets outsiders in", ` & audience->belongs`, ""},
+		{"everyone is the owner", `owner & `, ""},
+	} {
+		t.Run(fault.name, func(t *testing.T) {
+			c, paths := connect(t, withSchema(t, fault.pattern, fault.replacement)), scenarioFiles(t)
+			wantMismatch(t, "the scenarios", firstError(len(paths), func(i int) error { return runScenario(t.Context(), c, paths[i]) }))
+			wantMismatch(t, "the model", firstError(embeddedSize.Seeds, func(seed int) error {
+				return matchModel(t.Context(), c, uint64(seed), embeddedSize.Edits)
+			}))
+		})
+	}
+}
+
+func TestWithoutTheFenceAnInterruptedLoadGivesAWrongYes(t *testing.T) {
+	t.Parallel()
+	conn := stock(withSchema(t, ` - site->fenced`, ""))
+	wantMismatch(t, "the interruptions", interrupt(t.Context(), conn, connect(t, conn), largeChanges()[0]))
+}
+
+func TestWithoutPreconditionsTheRacesAreLost(t *testing.T) {
+	t.Parallel()
+	conn := tap{ClientConnInterface: engine(t), before: func(request proto.Message) error {
+		if write, ok := request.(*v1.WriteRelationshipsRequest); ok {
+			write.OptionalPreconditions = nil
+		}
+		return nil
+	}}
+	demotion := races()[1]
+	wantMismatch(t, "the interleavings", newPair(t, conn).interleave(t.Context(), demotion.one, demotion.other))
+}
+
+// deaf promises to report every commit, and reports none.
+type deaf struct{ grpc.ClientConnInterface }
+
+func (deaf) Observe(func(iter.Seq2[string, string]) func()) func() { return func() {} }
+
+// This also shows that the other tests run with answers remembered.
+func TestAnAnswerRememberedTooLongIsNoticed(t *testing.T) {
+	t.Parallel()
+	c := connect(t, deaf{engine(t)})
+	wantMismatch(t, "the model", matchModel(t.Context(), c, 0, embeddedSize.Edits))
+	wantMismatch(t, "the revocation", revoke(t.Context(), []*groupaware.Client{c, c}, 4))
+}
