@@ -1,0 +1,84 @@
+package groupaware
+
+import (
+	"context"
+	_ "embed"
+	"io"
+	"time"
+
+	"google.golang.org/grpc"
+
+	"github.com/groupaware/groupaware/internal/store"
+)
+
+//go:embed schema.zed
+var schema string
+
+// Schema returns the SpiceDB schema that holds the rules.
+func Schema() string { return schema }
+
+// Revision names a state of the store. Every change returns one, for [Client.AtLeastAsFresh].
+type Revision string
+
+// Client asks questions, and makes changes on behalf of users. It is safe for concurrent use.
+type Client struct {
+	store *store.Store
+	fresh store.Freshness
+	owned io.Closer // the connection, if Dial made it
+}
+
+// Option adjusts a new client.
+type Option struct{ apply func(*store.Options) }
+
+const defaultMemoryBytes = 32 << 20
+
+// WithMemory bounds the memory for remembered answers, 32 MB by default. Zero remembers none.
+// On an embedded engine a remembered answer is never stale. On a remote SpiceDB none is remembered without [WithStaleness].
+func WithMemory(bytes int) Option {
+	return Option{func(o *store.Options) { o.MemoryBytes = bytes }}
+}
+
+// WithStaleness lets a client of a remote SpiceDB remember the answers of [Client.Check]. Such an answer misses no change
+// made through this client, and no other change older than bound. It needs SpiceDB's Watch API and the right to write.
+// While the watch is behind or down, every question goes to SpiceDB.
+func WithStaleness(bound time.Duration) Option {
+	return Option{func(o *store.Options) { o.MaxStaleness = bound }}
+}
+
+// New returns a client of the SpiceDB behind conn, which stays the caller's to close. It installs the schema in an
+// empty SpiceDB, and refuses one that holds another schema or data from a newer release.
+func New(ctx context.Context, conn grpc.ClientConnInterface, options ...Option) (*Client, error) {
+	opts := store.Options{MemoryBytes: defaultMemoryBytes}
+	for _, option := range options {
+		option.apply(&opts)
+	}
+	s, err := store.Open(ctx, conn, schema, opts)
+	if err != nil {
+		return nil, err
+	}
+	return &Client{store: s}, nil
+}
+
+// Close releases the client, and the connection if [Dial] made it.
+func (c *Client) Close() error {
+	c.store.Close()
+	if c.owned != nil {
+		return c.owned.Close()
+	}
+	return nil
+}
+
+// Ping reports whether SpiceDB can answer now.
+func (c *Client) Ping(ctx context.Context) error {
+	_, err := c.store.Snapshot(ctx, "")
+	return err
+}
+
+// AtLeastAsFresh returns a client whose questions may be answered from any state since the given revision, which lets a
+// SpiceDB cluster use its caches. By default every answer comes from the newest state. Changes are always checked
+// against the newest. The result shares everything with c, and needs no Close.
+func (c *Client) AtLeastAsFresh(revision Revision) *Client {
+	relaxed := *c
+	relaxed.fresh = store.Freshness(revision)
+	return &relaxed
+}

@@ -1,0 +1,78 @@
+package groupaware
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/groupaware/groupaware/internal/plain"
+	"github.com/groupaware/groupaware/internal/store"
+)
+
+// Reason is the kind of a [Refusal].
+type Reason string
+
+// The reasons for a refusal.
+const (
+	// NotFound is the same for an entity that is missing and one that is hidden from the user.
+	NotFound Reason = "not_found"
+	Denied   Reason = "denied"
+	Invalid  Reason = "invalid"
+)
+
+// Errors to compare with by [errors.Is]. The first three match a [Refusal] of that reason.
+var (
+	ErrNotFound = errors.New("not found")
+	ErrDenied   = errors.New("denied")
+	ErrInvalid  = errors.New("invalid")
+	// ErrUnavailable says that SpiceDB gave no answer. A change that fails with it was made whole or not at all.
+	ErrUnavailable = store.ErrUnavailable
+)
+
+// Refusal says why a question or a change was refused. Nothing was written. It is safe to show to the user who asked.
+type Refusal struct {
+	Reason Reason
+	// Groups are the groups in the way, sorted.
+	Groups []string
+	// SiteWide says that the user lacks a right in the site itself.
+	SiteWide bool
+	Message  string
+	cause    error
+}
+
+func (r *Refusal) Error() string { return r.Message }
+
+// Is reports whether target is the error for the refusal's reason.
+func (r *Refusal) Is(target error) bool {
+	return r.Reason == NotFound && target == ErrNotFound || r.Reason == Denied && target == ErrDenied || r.Reason == Invalid && target == ErrInvalid
+}
+
+// Unwrap returns the [site.Problems] of a description that was refused.
+func (r *Refusal) Unwrap() error { return r.cause }
+
+func invalid(format string, args ...any) *Refusal {
+	return &Refusal{Reason: Invalid, Message: fmt.Sprintf(format, args...)}
+}
+
+// invalidGroups refuses because of some groups, which take the place of %s.
+func invalidGroups(format string, groups []string) *Refusal {
+	return &Refusal{Reason: Invalid, Groups: groups, Message: fmt.Sprintf(format, plain.Names(groups, "and"))}
+}
+
+func invalidBecause(cause error) *Refusal {
+	return &Refusal{Reason: Invalid, Message: cause.Error(), cause: cause}
+}
+
+// errNoEntity names nothing, so that it is the same to the letter for every missing and every hidden entity.
+func errNoEntity() *Refusal { return &Refusal{Reason: NotFound, Message: "there is no such entity"} }
+
+func errNo(what, id string) *Refusal {
+	return &Refusal{Reason: NotFound, Message: fmt.Sprintf("there is no %s %s", what, plain.Text(id))}
+}
+
+// callersFault turns the one error of the store that is the caller's doing into a refusal.
+func callersFault(err error) error {
+	if errors.Is(err, store.ErrBadRevision) {
+		return invalidBecause(err)
+	}
+	return err
+}

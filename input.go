@@ -1,0 +1,70 @@
+package groupaware
+
+import (
+	"slices"
+
+	"github.com/groupaware/groupaware/site"
+)
+
+// cleaner brings a caller's names into their stored form, and keeps the first one that it must refuse.
+type cleaner struct{ err error }
+
+func (c *cleaner) name(what, text string, clean func(string) (string, error)) string {
+	cleaned, err := clean(text)
+	if err != nil && c.err == nil {
+		c.err = invalid("the %s %.80q %v", what, text, err)
+	}
+	return cleaned
+}
+
+func (c *cleaner) id(what, id string) string { return c.name(what, id, site.CleanID) }
+
+func (c *cleaner) user(id string) string { return c.id("user id", id) }
+
+func (c *cleaner) app(app string) string { return c.name("application", app, site.CleanApp) }
+
+func (c *cleaner) role(role string) string { return c.name("role", role, site.CleanRole) }
+
+func (c *cleaner) entityID(what, siteID, id string) string {
+	return c.name(what, id, func(id string) (string, error) { return site.CleanEntityID(siteID, id) })
+}
+
+// groups returns a sorted set.
+func (c *cleaner) groups(ids []string) []string {
+	var out []string
+	for _, id := range ids {
+		out = append(out, c.id("group id", id))
+	}
+	return sortedSet(out)
+}
+
+func (c *cleaner) resource(r Resource) Resource {
+	r, err := r.clean()
+	if c.err == nil {
+		c.err = err
+	}
+	return r
+}
+
+func (c *cleaner) entity(r Resource) Resource {
+	if !r.IsEntity() && c.err == nil {
+		c.err = invalid("a %s is not an entity; name one like annc:bio101/trip", r.Type)
+	}
+	return c.resource(r)
+}
+
+func sortedSet(list []string) []string {
+	slices.Sort(list)
+	return slices.Compact(list)
+}
+
+// without returns the items of list that the sorted set lacks.
+func without(list, set []string) []string {
+	var out []string
+	for _, item := range list {
+		if _, found := slices.BinarySearch(set, item); !found {
+			out = append(out, item)
+		}
+	}
+	return out
+}

@@ -1,0 +1,229 @@
+package groupaware
+
+import (
+	"context"
+	"slices"
+
+	"github.com/groupaware/groupaware/internal/store"
+	"github.com/groupaware/groupaware/internal/tuples"
+	"github.com/groupaware/groupaware/site"
+)
+
+// Every list is made by checking its candidates at one revision, so it equals the checks. It is whole, and sorted.
+
+// Entities lists the entities of one application in a site to which the user may do the action.
+func (c *Client) Entities(ctx context.Context, user string, action Action, siteID, app string) ([]string, error) {
+	q, err := c.openList(ctx, user, action, siteID, app)
+	if err != nil {
+		return nil, err
+	}
+	entities, err := q.Scan(ctx, tuples.TypeEntity, q.AppPrefix(q.app), tuples.RelSite)
+	if err != nil {
+		return nil, err
+	}
+	return q.allowedAmong(ctx, entities, q.need.permission)
+}
+
+// Groups lists the groups of a site in which the user has the action on an application's entities, whoever owns
+// them. With [Add] these are the groups that the user may tick for a new entity.
+func (c *Client) Groups(ctx context.Context, user string, action Action, siteID, app string) ([]string, error) {
+	q, err := c.openList(ctx, user, action, siteID, app)
+	if err != nil {
+		return nil, err
+	}
+	groups, err := groupIDs(ctx, q.View)
+	if err != nil {
+		return nil, err
+	}
+	sheet := newSheet(q.View, q.user)
+	rights := sheet.rightsIn(q.app, groupParts(groups), q.need, standing{})
+	if err := sheet.send(ctx); err != nil {
+		return nil, err
+	}
+	return rights.groupsWhere(true), nil
+}
+
+// Students lists the students of a site whom the user may grade in the application "gradebook" or "samigo".
+func (c *Client) Students(ctx context.Context, user, siteID, app string) ([]string, error) {
+	if _, err := Action(app + ".grade").gradingApp(); err != nil {
+		return nil, invalid("students are graded in gradebook or samigo, not in %.80q", app)
+	}
+	q, err := c.openList(ctx, user, Grade, siteID, app)
+	if err != nil {
+		return nil, err
+	}
+	members, err := q.Scan(ctx, tuples.TypeEnrollment, q.Prefix(), tuples.RelActive)
+	if err != nil {
+		return nil, err
+	}
+	return q.allowedAmong(ctx, members, tuples.Grading(app))
+}
+
+// Users lists the active members of the resource's site who may do the action to it. Admins who are not members, and
+// strangers whom a pseudo role lets in, are not listed.
+func (c *Client) Users(ctx context.Context, action Action, resource Resource) ([]string, error) {
+	question, ask, err := Question{User: site.Anon, Action: action, Resource: resource}.spell()
+	if err != nil {
+		return nil, err
+	}
+	v, err := c.view(ctx, question.Resource.Site)
+	if err != nil {
+		return nil, err
+	}
+	candidates, err := candidateUsers(ctx, v, ask)
+	if err != nil {
+		return nil, err
+	}
+	asks := make([]store.Ask, 0, 2*len(candidates))
+	for _, user := range candidates {
+		ask.Subject = tuples.Subject(user)
+		asks = append(asks, ask, store.Ask{Resource: v.Enrollment(user), Permission: tuples.PermHolder, Subject: ask.Subject})
+	}
+	allowed, err := v.Check(ctx, asks...)
+	if err != nil {
+		return nil, err
+	}
+	users := []string{}
+	for i, user := range candidates {
+		if allowed[2*i] && allowed[2*i+1] {
+			users = append(users, user)
+		}
+	}
+	return users, nil
+}
+
+func candidateUsers(ctx context.Context, v *store.View, ask store.Ask) ([]string, error) {
+	users, anyone, err := v.Users(ctx, ask.Resource, ask.Permission, ask.Function)
+	if err != nil {
+		return nil, err
+	}
+	if anyone {
+		members, err := v.Scan(ctx, tuples.TypeEnrollment, v.Prefix(), tuples.RelActive)
+		if err != nil {
+			return nil, err
+		}
+		users = resourcesOf(members)
+	}
+	return idsOf(users)
+}
+
+// Sites lists the sites in which the user may be able to do something: all of them for an admin, and otherwise those
+// where the user is an active member or a pseudo role stands. In any other site every answer is no.
+func (c *Client) Sites(ctx context.Context, user string) ([]string, error) {
+	var in cleaner
+	if user = in.user(user); in.err != nil {
+		return nil, in.err
+	}
+	snapshot, err := c.store.Snapshot(ctx, c.fresh)
+	if err != nil {
+		return nil, callersFault(err)
+	}
+	stored, err := snapshot.Sites(ctx)
+	if err != nil {
+		return nil, err
+	}
+	reached, err := reachedSites(ctx, snapshot, tuples.Subject(user))
+	if err != nil {
+		return nil, err
+	}
+	var sites []tuples.Object
+	for names, changing := range stored {
+		if changing || reached(names) {
+			sites = append(sites, names.Site())
+		}
+	}
+	return idsOf(sites)
+}
+
+func reachedSites(ctx context.Context, snapshot store.Snapshot, subject tuples.Object) (func(tuples.Names) bool, error) {
+	admin, err := snapshot.Check(ctx, store.Ask{Resource: tuples.Platform, Permission: tuples.PermAdminister, Subject: subject})
+	if err != nil {
+		return nil, err
+	}
+	reached := map[tuples.Names]bool{}
+	pseudoRole := tuples.Object{Type: tuples.TypePseudoRole}
+	for objectType, subject := range map[string]tuples.Object{tuples.TypeEnrollment: subject, tuples.TypeSite: pseudoRole, tuples.TypeGrant: pseudoRole} {
+		found, err := snapshot.Pointing(ctx, objectType, "", subject)
+		if err != nil {
+			return nil, err
+		}
+		for _, t := range found {
+			names, _ := tuples.NamesOf(t.Resource)
+			reached[names] = true
+		}
+	}
+	return func(names tuples.Names) bool { return admin[0] || reached[names] }, nil
+}
+
+type listQuery struct {
+	*store.View
+	user, app string
+	need      need
+}
+
+func (c *Client) openList(ctx context.Context, user string, action Action, siteID, app string) (listQuery, error) {
+	var in cleaner
+	q := listQuery{user: in.user(user), app: in.app(app)}
+	if siteID = in.id("site id", siteID); in.err != nil {
+		return q, in.err
+	}
+	var err error
+	if q.need, err = action.onEntityOf(q.app); err != nil {
+		return q, err
+	}
+	q.View, err = c.view(ctx, siteID)
+	return q, err
+}
+
+func (c *Client) view(ctx context.Context, siteID string) (*store.View, error) {
+	v, err := c.store.View(ctx, tuples.In(siteID), c.fresh)
+	return v, callersFault(err)
+}
+
+// allowedAmong returns the ids of the tuples' resources on which the user has the permission.
+func (q listQuery) allowedAmong(ctx context.Context, candidates []tuples.Tuple, permission string) ([]string, error) {
+	subject := tuples.Subject(q.user)
+	asks := make([]store.Ask, len(candidates))
+	for i, t := range candidates {
+		asks[i] = store.Ask{Resource: t.Resource, Permission: permission, Subject: subject}
+	}
+	allowed, err := q.Check(ctx, asks...)
+	if err != nil {
+		return nil, err
+	}
+	var objects []tuples.Object
+	for i, t := range candidates {
+		if allowed[i] {
+			objects = append(objects, t.Resource)
+		}
+	}
+	return idsOf(objects)
+}
+
+func groupIDs(ctx context.Context, v *store.View) ([]string, error) {
+	groups, err := v.Scan(ctx, tuples.TypeGroup, v.Prefix(), tuples.RelSite)
+	if err != nil {
+		return nil, err
+	}
+	return idsOf(resourcesOf(groups))
+}
+
+func resourcesOf(list []tuples.Tuple) []tuples.Object {
+	objects := make([]tuples.Object, len(list))
+	for i, t := range list {
+		objects[i] = t.Resource
+	}
+	return objects
+}
+
+// idsOf returns a sorted set, which is empty and not nil for no objects.
+func idsOf(objects []tuples.Object) ([]string, error) {
+	list := make([]string, len(objects))
+	for i, object := range objects {
+		var err error
+		if list[i], err = tuples.LastID(object); err != nil {
+			return nil, err
+		}
+	}
+	return slices.Clip(sortedSet(list)), nil
+}
