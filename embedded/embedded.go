@@ -55,7 +55,11 @@ func Open(ctx context.Context, dir string) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	return open(ctx, dir, datastore.DefaultConfig(filepath.Join(dir, storeName)))
+	e, err := open(ctx, dir, datastore.DefaultConfig(filepath.Join(dir, storeName)))
+	if err == nil {
+		go widenStacks(e.running.Done(), 1)
+	}
+	return e, err
 }
 
 // OpenTemporary runs an engine that keeps its data in memory until it is closed.
@@ -77,8 +81,7 @@ func open(ctx context.Context, dir string, config datastore.Config) (*Engine, er
 	if err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
-	e := &Engine{dir: dir, store: store, services: services}
-	e.data = datalayer.NewDataLayer(store, datalayer.WithSchemaMode(datalayer.SchemaModeReadNewWriteNew))
+	e := &Engine{dir: dir, store: store, data: store.DataLayer(), services: services}
 	e.running, e.stop = context.WithCancel(context.Background())
 	return e, nil
 }

@@ -1,12 +1,13 @@
 package datastore
 
 import (
+	"cmp"
 	"iter"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
 
-	spicedb "github.com/authzed/spicedb/pkg/datastore"
 	"github.com/authzed/spicedb/pkg/tuple"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/structpb"
@@ -14,28 +15,37 @@ import (
 	"github.com/groupaware/groupaware/internal/datastore/kv"
 )
 
-// commit writes a transaction to disk and only then lets it be read.
-func (s *Store) commit(tx *transaction, metadata *structpb.Struct) (spicedb.Revision, error) {
-	entry := &logEntry{number: tx.revision(), metadata: proto.CloneOf(metadata), changes: make([]change, 0, len(tx.changes))}
-	for _, c := range tx.changes {
-		entry.changes = append(entry.changes, c)
-	}
-	slices.SortFunc(entry.changes, func(a, b change) int { return strings.Compare(a.key, b.key) })
-	writes, tuples, err := writesOf(entry.changes)
+// commit writes the transaction to disk and only then lets it be read.
+func (tx *transaction) commit(metadata *structpb.Struct) error {
+	// A transaction has gathered tuples or changes, never both.
+	changes, onlyGathered := tx.gathered, tx.base == nil
+	tx.gathered = nil
+	changes = slices.AppendSeq(slices.Grow(changes, len(tx.changes)), maps.Values(tx.changes))
+	slices.SortFunc(changes, func(a, b change) int { return strings.Compare(a.key, b.key) })
+	writes, tuples, err := writesOf(changes)
 	if err != nil {
-		return spicedb.NoRevision, withStatus(err)
+		return withStatus(err)
+	}
+	if err := cmp.Or(tx.begin(), tx.ctx.Err()); err != nil {
+		return err
+	}
+	if onlyGathered {
+		if err := checkAbsent(tx.base, changes); err != nil {
+			return err
+		}
 	}
 
-	defer s.observers.announce(changedObjects(entry.changes))()
+	s := tx.store
+	defer s.observers.announce(changedObjects(changes))()
 	if _, err := s.db.Commit(writes, tuples); err != nil {
-		return spicedb.NoRevision, withStatus(err)
+		return withStatus(err)
 	}
 	for _, w := range writes {
-		s.cache.invalidate(w.Key, entry.number)
+		s.cache.invalidate(w.Key, tx.revision())
 	}
 	s.history.publish(s.newView(tx.schema))
-	s.log.append(entry)
-	return entry.number, nil
+	s.log.append(&logEntry{number: tx.revision(), metadata: proto.CloneOf(metadata), changes: changes})
+	return nil
 }
 
 // writesOf adds the other indexes to changes, and says by how much the number of tuples grows.

@@ -81,6 +81,10 @@ func (s *search) run(yield func(tuple.Relationship, error) bool) {
 }
 
 func (s *search) find() error {
+	// SpiceDB starts branches that it turns out not to need, and cancels them.
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
 	if s.Sort == options.Unsorted {
 		if answered, err := s.findAmongSubjectsRows(); answered || err != nil {
 			return err

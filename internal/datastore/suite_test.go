@@ -31,7 +31,7 @@ func TestSpiceDBDatastoreSuite(t *testing.T) {
 		t.Skip("SpiceDB's datastore suite is slow")
 	}
 	// ConcurrentWrite needs two transactions writing at once, and Migration an SQL database.
-	suite.AllWithExceptions(t, suite.NewTesterFactory(ErrRetry).NewTester(suite.DatastoreTesterFunc(newSuiteStore)),
+	suite.AllWithExceptions(t, suite.NewTesterFactory(ErrSchemaChanged).NewTester(suite.DatastoreTesterFunc(newSuiteStore)),
 		suite.WithCategories(suite.ConcurrentWriteCategory, suite.MigrationCategory))
 }
 

@@ -3,6 +3,7 @@ package datastore
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -12,9 +13,11 @@ import (
 	"google.golang.org/grpc/codes"
 )
 
-// ErrRetry, returned by a transaction's function, has it run again. The store itself never
-// returns it: transactions take turns, so they cannot conflict.
-var ErrRetry = errors.New("retry the transaction")
+// ErrSchemaChanged is the one conflict that transactions can have, since they take turns to
+// write: the schema changed while one waited. It is run again, unless retries are disabled.
+var ErrSchemaChanged error = statusError{
+	fmt.Errorf("the schema changed during the transaction: %w", spicedb.ErrSchemaHashPreconditionFailed), codes.Aborted,
+}
 
 const (
 	maxAttempts = 10
@@ -32,18 +35,19 @@ type change struct {
 
 func (c change) size() int { return len(c.key) + len(c.before) + len(c.after) + 64 }
 
-// A transaction collects changes on top of the head. It takes the turn to write when it first reads.
+// A transaction collects changes on top of the head. It takes the turn to write when it first
+// reads anything but the schema, or else to commit.
 type transaction struct {
 	reader
 	ctx   context.Context
 	store *Store
 
-	base    *view // nil until it has the turn
-	schema  *spicedb.ReadOnlyStoredSchema
-	changes map[string]change
-	bytes   int
-	// stored remembers which objects have tuples in base, so that a bulk load asks once for each.
-	stored map[string]bool
+	base       *view // nil until it has the turn
+	schema     *spicedb.ReadOnlyStoredSchema
+	readSchema bool
+	changes    map[string]change
+	gathered   []change // by BulkLoad, before the turn
+	bytes      int
 }
 
 // ReadWriteTx implements the Datastore. When it returns without error the changes are on disk.
@@ -51,7 +55,7 @@ func (s *Store) ReadWriteTx(ctx context.Context, fn spicedb.TxUserFunc, opts ...
 	config := options.NewRWTOptionsWithOptions(opts...)
 	for attempt := 1; ; attempt++ {
 		written, err := s.transact(ctx, fn, config)
-		if !errors.Is(err, ErrRetry) || config.DisableRetries || attempt == maxAttempts {
+		if !errors.Is(err, ErrSchemaChanged) || config.DisableRetries || attempt == maxAttempts {
 			return written, err
 		}
 	}
@@ -73,29 +77,37 @@ func (s *Store) transact(ctx context.Context, fn spicedb.TxUserFunc, config *opt
 	if err := fn(ctx, tx); err != nil {
 		return spicedb.NoRevision, err
 	}
-	if err := tx.begin(); err != nil {
+	if err := tx.commit(config.Metadata); err != nil {
 		return spicedb.NoRevision, err
 	}
-	if err := ctx.Err(); err != nil {
-		return spicedb.NoRevision, err
-	}
-	return s.commit(tx, config.Metadata)
+	return tx.revision(), nil
 }
 
+// begin takes the turn to write, if the transaction does not have it.
 func (tx *transaction) begin() error {
 	if tx.base != nil {
 		return nil
 	}
 	select {
 	case tx.store.writer <- struct{}{}:
-		tx.base = tx.store.history.head.Load()
-		tx.schema = tx.base.schema
-		return nil
 	case <-tx.store.closed:
 		return errClosed
 	case <-tx.ctx.Done():
 		return tx.ctx.Err()
 	}
+	tx.base = tx.store.history.head.Load()
+	if tx.readSchema && schemaHash(tx.schema) != schemaHash(tx.base.schema) {
+		return ErrSchemaChanged
+	}
+	tx.schema = tx.base.schema
+	gathered := tx.gathered
+	tx.gathered, tx.bytes = nil, 0
+	for _, c := range gathered {
+		if err := tx.create(c.key, c.after); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (tx *transaction) end() {
@@ -109,11 +121,11 @@ func (tx *transaction) revision() revision { return tx.base.number + 1 }
 
 // lookup returns the change of a key so far, which may be none at all.
 func (tx *transaction) lookup(key string) (change, error) {
-	if c, ok := tx.changes[key]; ok {
-		return c, nil
-	}
 	if err := tx.begin(); err != nil {
 		return change{}, err
+	}
+	if c, ok := tx.changes[key]; ok {
+		return c, nil
 	}
 	value, found, err := tx.base.get(key)
 	return change{key: key, before: value, after: value, existed: found, exists: found}, err
@@ -127,6 +139,10 @@ func (tx *transaction) record(c change, value string, exists bool) error {
 		return nil
 	}
 	tx.changes[c.key] = c
+	return tx.grow(c)
+}
+
+func (tx *transaction) grow(c change) error {
 	if tx.bytes += c.size(); tx.bytes > maxTransactionBytes {
 		return errTooLarge
 	}
@@ -189,8 +205,10 @@ func (tx *transaction) page(prefix, from string, skip int) (rows, string, error)
 }
 
 func (tx *transaction) storedSchema() (*spicedb.ReadOnlyStoredSchema, error) {
-	err := tx.begin()
-	return tx.schema, err
+	if tx.base == nil && !tx.readSchema {
+		tx.schema, tx.readSchema = tx.store.history.head.Load().schema, true
+	}
+	return tx.schema, nil
 }
 
 // hold has nothing to do: the base stays the head for as long as the transaction lasts.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	spicedb "github.com/authzed/spicedb/pkg/datastore"
@@ -34,6 +35,7 @@ type view struct {
 	schema   *spicedb.ReadOnlyStoredSchema // nil if there is none
 	tuples   int64
 	reader   reader
+	layered  atomic.Pointer[layeredReader]
 }
 
 // newView returns a view of the latest commit. The caller has the turn to write.

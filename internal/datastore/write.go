@@ -3,6 +3,8 @@ package datastore
 import (
 	"context"
 	"fmt"
+	"sort"
+	"strings"
 
 	v1 "github.com/authzed/authzed-go/proto/authzed/api/v1"
 	spicedb "github.com/authzed/spicedb/pkg/datastore"
@@ -12,71 +14,104 @@ import (
 
 func (tx *transaction) WriteRelationships(_ context.Context, updates []tuple.RelationshipUpdate) error {
 	for _, update := range updates {
-		if err := tx.write(update, tx.lookup); err != nil {
+		key, traits, err := encodeTuple(update.Relationship)
+		if err != nil {
+			return err
+		}
+		switch update.Operation {
+		case tuple.UpdateOperationCreate:
+			err = tx.create(key, traits)
+		case tuple.UpdateOperationTouch:
+			err = tx.put(key, traits, true)
+		case tuple.UpdateOperationDelete:
+			err = tx.put(key, "", false)
+		default:
+			err = fmt.Errorf("unknown operation %v", update.Operation)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (tx *transaction) write(update tuple.RelationshipUpdate, lookup func(string) (change, error)) error {
-	key, traits, err := encodeTuple(update.Relationship)
+func (tx *transaction) create(key, traits string) error {
+	current, err := tx.lookup(key)
 	if err != nil {
 		return err
 	}
-	current, err := lookup(key)
-	if err != nil {
-		return err
+	if current.exists {
+		return existsError(key)
 	}
-	switch update.Operation {
-	case tuple.UpdateOperationCreate:
-		if current.exists {
-			return spicedb.NewCreateRelationshipExistsError(new(update.Relationship))
-		}
-		return tx.record(current, traits, true)
-	case tuple.UpdateOperationTouch:
-		return tx.record(current, traits, true)
-	case tuple.UpdateOperationDelete:
-		return tx.record(current, "", false)
-	}
-	return fmt.Errorf("unknown operation %v", update.Operation)
+	return tx.record(current, traits, true)
 }
 
+func existsError(key string) error {
+	rel, err := parseTuple(key, "")
+	if err != nil {
+		return withStatus(err)
+	}
+	return spicedb.NewCreateRelationshipExistsError(&rel)
+}
+
+// BulkLoad only gathers tuples while the transaction does not have the turn to write, so several
+// imports are decoded at once and a slow one holds up nobody. The commit finds any that exist.
 func (tx *transaction) BulkLoad(ctx context.Context, source spicedb.BulkWriteRelationshipSource) (loaded uint64, err error) {
-	lookup := tx.lookupProbablyNew
 	for ; ; loaded++ {
 		rel, err := source.Next(ctx)
 		if err != nil || rel == nil {
 			return loaded, err
 		}
-		if err := tx.write(tuple.Create(*rel), lookup); err != nil {
+		key, traits, err := encodeTuple(*rel)
+		if err != nil {
+			return 0, err
+		}
+		if tx.base != nil {
+			err = tx.create(key, traits)
+		} else {
+			c := change{key: key, after: traits, exists: true}
+			tx.gathered = append(tx.gathered, c)
+			err = tx.grow(c)
+		}
+		if err != nil {
 			return 0, err
 		}
 	}
 }
 
-// lookupProbablyNew is lookup for a key whose object is likely to have no tuples yet.
-func (tx *transaction) lookupProbablyNew(key string) (change, error) {
-	object := objectOf(key)
-	stored, known := tx.stored[object]
-	if !known {
-		if err := tx.begin(); err != nil {
-			return change{}, err
+// checkAbsent fails if any of the sorted tuples is in the view or stands twice. A new site's
+// tuples of one type lie side by side, so one seek usually clears them all.
+func checkAbsent(v *view, sorted []change) error {
+	for i := 1; i < len(sorted); i++ {
+		if sorted[i].key == sorted[i-1].key {
+			return existsError(sorted[i].key)
 		}
-		_, first, err := tx.base.read(object, "", 0, 0, 0)
-		if err != nil {
-			return change{}, err
-		}
-		if tx.stored == nil {
-			tx.stored = map[string]bool{}
-		}
-		stored = first != ""
-		tx.stored[object] = stored
 	}
-	if _, changed := tx.changes[key]; stored || changed {
-		return tx.lookup(key)
+	for len(sorted) > 0 {
+		first := sorted[0].key
+		objectType := first[:fieldsEnd(first, 1)]
+		ofType := sort.Search(len(sorted), func(i int) bool { return !strings.HasPrefix(sorted[i].key, objectType) })
+		_, stored, err := v.read(commonPrefix(first, sorted[ofType-1].key), first, 0, 0, 0)
+		switch {
+		case err != nil:
+			return err
+		case stored == first:
+			return existsError(first)
+		case stored == "":
+			sorted = sorted[ofType:]
+		default:
+			sorted = sorted[sort.Search(ofType, func(i int) bool { return sorted[i].key >= stored }):]
+		}
 	}
-	return change{key: key}, nil
+	return nil
+}
+
+func commonPrefix(a, b string) string {
+	n := 0
+	for n < min(len(a), len(b)) && a[n] == b[n] {
+		n++
+	}
+	return a[:n]
 }
 
 func (tx *transaction) DeleteRelationships(ctx context.Context, filter *v1.RelationshipFilter, opts ...options.DeleteOptionsOption) (deleted uint64, limitReached bool, err error) {

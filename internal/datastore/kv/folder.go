@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"slices"
+	"syscall"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/gofrs/flock"
@@ -98,9 +99,11 @@ func (f folder) reset(format int) error {
 	if err := f.fs.Rename(temporary, f.stampPath()); err != nil {
 		return err
 	}
-	// The folders above may be new too. One that we may not read is not.
+	// The folders above may be new too, except those that cannot be opened or synced at all.
 	for dir := f.dir; ; dir = f.fs.PathDir(dir) {
-		if err := f.syncDir(dir); err != nil && dir == f.dir {
+		err := syncDir(f.fs, dir)
+		if err != nil && !errors.Is(err, fs.ErrPermission) && !errors.Is(err, errors.ErrUnsupported) &&
+			!errors.Is(err, syscall.EINVAL) && !errors.Is(err, syscall.EROFS) {
 			return err
 		}
 		if f.fs.PathDir(dir) == dir {
@@ -109,8 +112,8 @@ func (f folder) reset(format int) error {
 	}
 }
 
-func (f folder) syncDir(dir string) error {
-	file, err := f.fs.OpenDir(dir)
+func syncDir(disk vfs.FS, dir string) error {
+	file, err := disk.OpenDir(dir)
 	if err != nil {
 		return err
 	}

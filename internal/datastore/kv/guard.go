@@ -66,7 +66,16 @@ func (g *guardFS) create(name string, category vfs.DiskWriteCategory, onDisk fun
 }
 
 func (g *guardFS) Create(name string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	g.syncBeforeMarker(name)
 	return g.create(name, category, func() (vfs.File, error) { return g.FS.Create(name, category) })
+}
+
+// syncBeforeMarker keeps a power cut from leaving a marker file without the manifest that it names,
+// or no marker at all. Pebble counts on a folder's entries reaching the disk in order.
+func (g *guardFS) syncBeforeMarker(name string) {
+	if strings.HasPrefix(g.PathBase(name), "marker.") {
+		g.change(func() error { return syncDir(g.FS, g.PathDir(name)) })
+	}
 }
 
 func (g *guardFS) ReuseForWrite(oldname, newname string, category vfs.DiskWriteCategory) (vfs.File, error) {
@@ -100,6 +109,7 @@ func (g *guardFS) Stat(name string) (vfs.FileInfo, error) {
 }
 
 func (g *guardFS) Remove(name string) error {
+	g.syncBeforeMarker(name)
 	g.change(func() error {
 		if err := g.FS.Remove(name); !errors.Is(err, fs.ErrNotExist) {
 			return err
