@@ -87,3 +87,11 @@ func isWrite(request proto.Message) bool {
 	}
 	return false
 }
+
+// cramped tells a client to keep its writes small, so that even a small change takes the way of a large one.
+type cramped struct {
+	grpc.ClientConnInterface
+	maxUpdates int
+}
+
+func (c cramped) MaxUpdates() int { return c.maxUpdates }

@@ -24,8 +24,8 @@ func Interleavings(t *testing.T, conn grpc.ClientConnInterface) {
 	p := newPair(t, conn)
 	for _, r := range races() {
 		t.Run(r.name, func(t *testing.T) {
-			must(t, p.interleave(t.Context(), r.one, r.other))
-			must(t, p.interleave(t.Context(), r.other, r.one))
+			must(t, p.interleave(t.Context(), beforeRace, r.one, r.other, aftermath))
+			must(t, p.interleave(t.Context(), beforeRace, r.other, r.one, aftermath))
 		})
 	}
 	t.Run("an answer is of one moment", func(t *testing.T) { must(t, p.answersAreOfOneMoment(t.Context())) })
@@ -98,15 +98,9 @@ func atEachStop(try func(n int) (reached bool, err error)) error {
 	}
 }
 
-func (p *pair) interleave(ctx context.Context, held, rival call) error {
-	return p.interleaveFrom(ctx, startRace, held, rival, aftermath)
-}
-
-func (p *pair) interleaveFrom(ctx context.Context, setUp func(context.Context, *groupaware.Client) (*model.Model, error),
-	held, rival call, aftermath []call,
-) error {
+func (p *pair) interleave(ctx context.Context, setUp []model.Edit, held, rival call, aftermath []call) error {
 	return atEachStop(func(n int) (bool, error) {
-		m, err := setUp(ctx, p.rival)
+		m, err := start(ctx, p.rival, setUp...)
 		if err != nil {
 			return false, err
 		}
@@ -139,7 +133,7 @@ func (p *pair) answersAreOfOneMoment(ctx context.Context) error {
 		{askForm, "tara", "", trip},
 		stored(raced),
 	} {
-		if err := p.interleaveFrom(ctx, startRace, q, model.PutSite{Site: changed}, []call{q}); err != nil {
+		if err := p.interleave(ctx, beforeRace, q, model.PutSite{Site: changed}, []call{q}); err != nil {
 			return err
 		}
 	}

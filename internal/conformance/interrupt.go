@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -17,60 +17,7 @@ import (
 	"github.com/groupaware/groupaware"
 	"github.com/groupaware/groupaware/internal/model"
 	"github.com/groupaware/groupaware/internal/tuples"
-	"github.com/groupaware/groupaware/site"
 )
-
-const (
-	// large is the site whose changes do not fit one write of a stock SpiceDB.
-	large = "large"
-	files = 560
-)
-
-// largeSite has a folder of files for the groups lab1 and second, and as many files for lab1 alone. It is built so
-// that a state between two versions can grant what neither does:
-//   - tara may remove in lab1 only, so she may remove a file that has lost its other group and not yet got the new one;
-//   - mo is in the group that is not second, so he may read a file that has its new group before he has left it;
-//   - audrey's all.groups sets her role in lab1 aside, so she may write once a deletion has taken it away.
-func largeSite(second, other string) *site.Site {
-	s := newCourse(large,
-		map[string]string{"ines": instructor, "tara": assistant, "audrey": assistant, "mo": student, "sam": student},
-		map[string][]string{"lab1": {"tara", "audrey"}, second: {"sam"}, other: {"mo"}})
-	s.Roles["Auditor"] = []string{"content.read", "content.all.groups"}
-	s.Members["audrey"] = site.Member{Role: "Auditor"}
-	s.Entities[content("folder")] = site.Entity{}
-	for i := range files {
-		s.Entities[content(strconv.Itoa(i))] = site.Entity{Parent: "folder", Groups: []string{"lab1", second}}
-		s.Entities[content(strconv.Itoa(files+i))] = site.Entity{Groups: []string{"lab1"}}
-	}
-	return s
-}
-
-// largeQuestions asks the three questions of [largeSite], and one with a yes, of files spread over the whole change.
-func largeQuestions() []question {
-	var questions []question
-	for i := 0; i < 2*files; i += 16 {
-		file := contentOf(large, strconv.Itoa(i))
-		questions = append(questions, check("tara", "remove", file), check("mo", "read", file), check("audrey", "write", file), check("sam", "read", file))
-	}
-	return questions
-}
-
-type largeChange struct {
-	name  string
-	setUp []model.Edit
-	edit  model.Edit
-}
-
-func largeChanges() []largeChange {
-	old := []model.Edit{model.PutSite{Site: largeSite("lab2", "lab3")}}
-	return []largeChange{
-		{"loading over a site", old, model.PutSite{Site: largeSite("lab3", "lab2")}},
-		{"loading a new site", nil, old[0]},
-		{"deleting a folder", old, model.Delete{User: "ines", Resource: contentOf(large, "folder")}},
-		{"deleting a group", old, model.DeleteGroup{Site: large, ID: "lab1"}},
-		{"deleting a site", old, model.DeleteSite{Site: large}},
-	}
-}
 
 // Interruptions makes changes of more than 1,000 tuples within the limits of a stock SpiceDB, and lets the writer die
 // before each of its writes in turn. Neither SpiceDB itself nor the facade may then give a yes that neither the old
@@ -79,76 +26,79 @@ func largeChanges() []largeChange {
 func Interruptions(t *testing.T, conn grpc.ClientConnInterface) {
 	conn = stock(conn)
 	for _, change := range largeChanges() {
-		t.Run(change.name, func(t *testing.T) { must(t, interrupt(t.Context(), conn, connect(t, conn), change)) })
+		t.Run(change.name, func(t *testing.T) { must(t, change.interruptEverywhere(t.Context(), conn, connect(t, conn))) })
 	}
 	t.Run("a writer stalls and wakes", func(t *testing.T) {
 		p, change := newPair(t, conn), largeChanges()[0]
 		p.onlyWrites = true
-		setUp := func(ctx context.Context, c *groupaware.Client) (*model.Model, error) {
-			return start(ctx, c, change.setUp...)
-		}
-		must(t, p.interleaveFrom(t.Context(), setUp, change.edit, model.DeleteMember{Site: large, User: "mo"}, []call{stored(large)}))
+		must(t, p.interleave(t.Context(), change.setUp, change.edit, model.DeleteMember{Site: large, User: "mo"}, []call{stored(large)}))
 	})
 }
 
-func interrupt(ctx context.Context, conn grpc.ClientConnInterface, c *groupaware.Client, change largeChange) error {
-	return atEachStop(func(writes int) (died bool, err error) {
-		old, err := start(ctx, c, change.setUp...)
-		if err != nil {
-			return false, err
+func (l largeChange) interruptEverywhere(ctx context.Context, conn grpc.ClientConnInterface, c *groupaware.Client) error {
+	return atEachStop(func(writes int) (bool, error) {
+		died, err := l.interrupt(ctx, conn, c, writes)
+		if err == nil && !died && writes < 3 {
+			err = fmt.Errorf("the change took only %d writes, so it tests nothing", writes)
 		}
-		changed := old.Clone()
-		changed.Apply(change.edit)
-		if died, err = dieAfter(ctx, conn, writes, change.edit); err != nil {
-			return false, err
-		}
-		if !died && writes < 3 {
-			return false, fmt.Errorf("the change took only %d writes, so it tests nothing", writes)
-		}
-		if err := noWrongYes(ctx, "SpiceDB", askRaw(conn), old, changed); err != nil {
-			return false, err
-		}
-		now := old
-		// A question may finish the change, so every other time the second run comes upon it untouched.
-		if writes%2 == 0 || !died {
-			if now, err = oldOrNew(ctx, c, old, changed); err != nil {
-				return false, err
-			}
-			if !died && now != changed {
-				return false, mismatchf("the change was acknowledged, but the site is as it was")
-			}
-		}
-		got, err := perform(ctx, c, change.edit)
-		if err != nil {
-			return false, fmt.Errorf("making the change again: %w", err)
-		}
-		if !got.matches(now.Clone().Apply(change.edit)) && !got.matches(changed.Clone().Apply(change.edit)) {
-			return false, mismatchf("making the change again: %v", got)
-		}
-		return died, errors.Join(compare(ctx, c, changed, []question{stored(large)}), compareChecks(ctx, c, changed, largeQuestions()), healthy(ctx, c))
+		return died, err
 	})
 }
 
-// dieAfter makes an edit through a client whose connection is gone for good once it has sent so many writes.
-func dieAfter(ctx context.Context, conn grpc.ClientConnInterface, writes int, edit model.Edit) (died bool, err error) {
+// interrupt lets the writer die after so many writes, and reports whether it came to that.
+func (l largeChange) interrupt(ctx context.Context, conn grpc.ClientConnInterface, c *groupaware.Client, writes int) (died bool, err error) {
+	old, err := start(ctx, c, l.setUp...)
+	if err != nil {
+		return false, err
+	}
+	changed := old.Clone()
+	changed.Apply(l.edit)
+	if died, err = l.dieAfter(ctx, conn, writes); err != nil {
+		return false, err
+	}
+	if err := l.noWrongYes(ctx, conn, old, changed); err != nil {
+		return false, err
+	}
+	switch {
+	case !died:
+		return false, l.isAll(ctx, c, changed)
+	case writes%2 == 0: // A question may finish the change, so every other time the second run comes upon it untouched.
+		if err := l.isOldOrNew(ctx, c, old, changed); err != nil {
+			return false, err
+		}
+	}
+	got, err := perform(ctx, c, l.edit)
+	if err != nil {
+		return false, fmt.Errorf("making the change again: %w", err)
+	}
+	if !got.matches(old.Clone().Apply(l.edit)) && !got.matches(changed.Clone().Apply(l.edit)) {
+		return false, mismatchf("making the change again: %v", got)
+	}
+	return true, errors.Join(l.isAll(ctx, c, changed), healthy(ctx, c))
+}
+
+// dieAfter makes the edit through a client whose connection is gone for good once it has sent so many writes.
+func (l largeChange) dieAfter(ctx context.Context, conn grpc.ClientConnInterface, writes int) (died bool, err error) {
 	var sent atomic.Int64
-	var armed atomic.Bool
 	dead := func() bool { return sent.Load() > int64(writes) }
-	c, err := groupaware.New(ctx, tap{ClientConnInterface: conn, before: func(request proto.Message) error {
-		if armed.Load() && isWrite(request) {
+	var mortal grpc.ClientConnInterface = tap{ClientConnInterface: conn, before: func(request proto.Message) error {
+		if isWrite(request) {
 			sent.Add(1)
 		}
 		if dead() {
 			return status.Error(codes.Canceled, "the process is gone")
 		}
 		return nil
-	}})
+	}}
+	if l.maxUpdates > 0 {
+		mortal = cramped{mortal, l.maxUpdates}
+	}
+	c, err := groupaware.New(ctx, mortal)
 	if err != nil {
 		return false, err
 	}
 	defer c.Close()
-	armed.Store(true)
-	got, err := perform(ctx, c, edit)
+	got, err := perform(ctx, c, l.edit)
 	switch {
 	case dead() && err == nil:
 		return true, mismatchf("a write failed, yet the answer was %v", got)
@@ -160,43 +110,63 @@ func dieAfter(ctx context.Context, conn grpc.ClientConnInterface, writes int, ed
 	return false, err
 }
 
-// askRaw asks as zed would, with no facade to finish a change first. A conditional answer is no yes.
-func askRaw(conn grpc.ClientConnInterface) func(context.Context, question) (bool, error) {
-	permissions := v1.NewPermissionsServiceClient(conn)
-	return func(ctx context.Context, q question) (bool, error) {
-		response, err := permissions.CheckPermission(ctx, &v1.CheckPermissionRequest{
-			Consistency: &v1.Consistency{Requirement: &v1.Consistency_FullyConsistent{FullyConsistent: true}},
-			Resource:    tuples.In(q.Site).Entity(q.Type, q.ID).Proto(), Permission: q.action,
-			Subject: &v1.SubjectReference{Object: tuples.Subject(q.user).Proto()},
-		})
-		return response.GetPermissionship() == v1.CheckPermissionResponse_PERMISSIONSHIP_HAS_PERMISSION, err
+// noWrongYes asks as zed would, with no facade to finish the change first. A conditional answer is no yes.
+func (l largeChange) noWrongYes(ctx context.Context, conn grpc.ClientConnInterface, old, changed *model.Model) error {
+	request := &v1.CheckBulkPermissionsRequest{Consistency: &v1.Consistency{Requirement: &v1.Consistency_FullyConsistent{FullyConsistent: true}}}
+	for _, q := range l.checks {
+		request.Items = append(request.Items, rawCheck(q))
 	}
-}
-
-func noWrongYes(ctx context.Context, who string, ask func(context.Context, question) (bool, error), old, changed *model.Model) error {
-	for _, q := range largeQuestions() {
-		allowed, err := ask(ctx, q)
-		if err != nil {
-			return fmt.Errorf("%s: %v: %w", who, q, err)
+	response, err := v1.NewPermissionsServiceClient(conn).CheckBulkPermissions(ctx, request)
+	if err != nil {
+		return err
+	}
+	for i, q := range l.checks {
+		pair := response.GetPairs()[i]
+		if pair.GetError() != nil {
+			return fmt.Errorf("%v: %w", q, status.ErrorProto(pair.GetError()))
 		}
-		if allowed && !old.Check(q.user, q.action, q.Resource) && !changed.Check(q.user, q.action, q.Resource) {
-			return mismatchf("%s: %v is a yes, which it is neither before the change nor after", who, q)
+		if pair.GetItem().GetPermissionship() == v1.CheckPermissionResponse_PERMISSIONSHIP_HAS_PERMISSION &&
+			q.want(old) == "false" && q.want(changed) == "false" {
+			return mismatchf("SpiceDB says yes to %v, which neither the old state nor the new does", q)
 		}
 	}
 	return nil
 }
 
-// oldOrNew returns the one of two models that the facade's answers are those of.
-func oldOrNew(ctx context.Context, c *groupaware.Client, old, changed *model.Model) (*model.Model, error) {
-	err := noWrongYes(ctx, "the facade", func(ctx context.Context, q question) (bool, error) {
-		return c.Check(ctx, q.user, groupaware.Action(q.action), groupaware.Resource(q.Resource))
-	}, old, changed)
-	if err != nil {
-		return nil, err
+func rawCheck(q question) *v1.CheckBulkPermissionsRequestItem {
+	in := tuples.In(q.Site)
+	item := &v1.CheckBulkPermissionsRequestItem{Subject: &v1.SubjectReference{Object: tuples.Subject(q.user).Proto()}}
+	switch q.Type {
+	case "site":
+		item.Resource, item.Permission, item.Context = in.Site().Proto(), tuples.PermUseFunction, tuples.FunctionContext(q.action)
+	case "group":
+		item.Resource, item.Permission, item.Context = in.Group(q.ID).Proto(), tuples.PermUseFunction, tuples.FunctionContext(q.action)
+	case "student":
+		item.Resource, item.Permission = in.Enrollment(q.ID).Proto(), tuples.Grading(strings.TrimSuffix(q.action, ".grade"))
+	default:
+		item.Resource, item.Permission = in.Entity(q.Type, q.ID).Proto(), q.action
 	}
-	now := changed
-	if compare(ctx, c, old, []question{stored(large)}) == nil {
-		now = old
+	return item
+}
+
+// isOldOrNew wants no wrong yes from single checks, and then the whole site to be in one of the two states. Until a
+// question has met the fence and finished the change, a check may say no where both states say yes.
+func (l largeChange) isOldOrNew(ctx context.Context, c *groupaware.Client, old, changed *model.Model) error {
+	for _, q := range l.checks {
+		got, err := q.ask(ctx, c)
+		if err != nil {
+			return fmt.Errorf("%v: %w", q, err)
+		}
+		if got == "true" && q.want(old) == "false" && q.want(changed) == "false" {
+			return mismatchf("the facade says yes to %v, which neither the old state nor the new does", q)
+		}
 	}
-	return now, errors.Join(compare(ctx, c, now, []question{stored(large)}), compareChecks(ctx, c, now, largeQuestions()))
+	if compare(ctx, c, old, []question{stored(l.checks[0].Site)}) == nil {
+		return compareChecks(ctx, c, old, l.checks)
+	}
+	return l.isAll(ctx, c, changed)
+}
+
+func (l largeChange) isAll(ctx context.Context, c *groupaware.Client, m *model.Model) error {
+	return errors.Join(compare(ctx, c, m, []question{stored(l.checks[0].Site)}), compareChecks(ctx, c, m, l.checks))
 }

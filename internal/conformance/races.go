@@ -34,9 +34,7 @@ func racedSite() *site.Site {
 	return s
 }
 
-func startRace(ctx context.Context, c *groupaware.Client) (*model.Model, error) {
-	return start(ctx, c, model.PutAdmin{User: "root"}, model.PutSite{Site: racedSite()})
-}
+var beforeRace = []model.Edit{model.PutAdmin{User: "root"}, model.PutSite{Site: racedSite()}}
 
 // race is two calls, of which the first to land changes what the other must do.
 type race struct {
@@ -84,7 +82,7 @@ func Races(t *testing.T, a, b *groupaware.Client, rounds int) {
 	for _, r := range races() {
 		t.Run(r.name, func(t *testing.T) {
 			for range rounds {
-				m, err := startRace(t.Context(), a)
+				m, err := start(t.Context(), a, beforeRace...)
 				must(t, err)
 				one, other := append([]call{r.one}, aftermath...), append([]call{r.other}, aftermath...)
 				must(t, runAtOnce(t.Context(), clients, m, [][]call{one, other, other, one, aftermath, aftermath}))
@@ -92,11 +90,7 @@ func Races(t *testing.T, a, b *groupaware.Client, rounds int) {
 		})
 	}
 	t.Run("random edits", func(t *testing.T) {
-		for seed := range rounds {
-			if err := randomRace(t.Context(), clients, uint64(seed)); err != nil {
-				t.Fatalf("seed %d: %v", seed, err)
-			}
-		}
+		eachSeed(t, rounds, func(t *testing.T, seed uint64) { must(t, randomRace(t.Context(), clients, seed)) })
 	})
 	t.Run("the very next check refuses a revoked user", func(t *testing.T) { must(t, revoke(t.Context(), clients, 10*rounds)) })
 	t.Run("a busy site starves nobody", func(t *testing.T) { must(t, busySite(t.Context(), clients)) })
@@ -141,7 +135,7 @@ func randomRace(ctx context.Context, clients []*groupaware.Client, seed uint64) 
 
 // revoke takes a right away and gives it back, over and over, while others keep asking about it.
 func revoke(ctx context.Context, clients []*groupaware.Client, times int) error {
-	m, err := startRace(ctx, clients[0])
+	m, err := start(ctx, clients[0], beforeRace...)
 	if err != nil {
 		return err
 	}

@@ -22,16 +22,20 @@ type Size struct {
 // MatchesModel makes seeded random edits to random sites, and compares every outcome and answer with the model's.
 // GROUPAWARE_TEST_SEEDS replaces the number of seeds.
 func MatchesModel(t *testing.T, c *groupaware.Client, size Size) {
+	eachSeed(t, size.Seeds, func(t *testing.T, seed uint64) { must(t, matchModel(t.Context(), c, seed, size.Edits)) })
+}
+
+func eachSeed(t *testing.T, seeds int, test func(*testing.T, uint64)) {
 	if text := os.Getenv("GROUPAWARE_TEST_SEEDS"); text != "" {
 		var err error
-		size.Seeds, err = strconv.Atoi(text)
+		seeds, err = strconv.Atoi(text)
 		must(t, err)
 	}
-	if size.Seeds < 1 {
+	if seeds < 1 {
 		t.Fatal("no seeds to try")
 	}
-	for seed := range size.Seeds {
-		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { must(t, matchModel(t.Context(), c, uint64(seed), size.Edits)) })
+	for seed := range uint64(seeds) {
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { test(t, seed) })
 	}
 }
 

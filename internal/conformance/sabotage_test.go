@@ -69,7 +69,7 @@ func TestABrokenSchemaFailsTheScenariosAndTheModel(t *testing.T) {
 func TestWithoutTheFenceAnInterruptedLoadGivesAWrongYes(t *testing.T) {
 	t.Parallel()
 	conn := stock(withSchema(t, ` - site->fenced`, ""))
-	wantMismatch(t, "the interruptions", interrupt(t.Context(), conn, connect(t, conn), largeChanges()[0]))
+	wantMismatch(t, "the interruptions", largeChanges()[0].interruptEverywhere(t.Context(), conn, connect(t, conn)))
 }
 
 func TestWithoutPreconditionsTheRacesAreLost(t *testing.T) {
@@ -81,7 +81,7 @@ func TestWithoutPreconditionsTheRacesAreLost(t *testing.T) {
 		return nil
 	}}
 	demotion := races()[1]
-	wantMismatch(t, "the interleavings", newPair(t, conn).interleave(t.Context(), demotion.one, demotion.other))
+	wantMismatch(t, "the interleavings", newPair(t, conn).interleave(t.Context(), beforeRace, demotion.one, demotion.other, aftermath))
 }
 
 // deaf promises to report every commit, and reports none.
