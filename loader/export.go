@@ -19,6 +19,20 @@ import (
 // an id that is not stored is an error that matches [groupaware.ErrNotFound], and nothing is written. What has been
 // written before any other error is refused by [Load].
 func Export(ctx context.Context, c *groupaware.Client, w io.Writer, siteIDs ...string) error {
+	return export(ctx, c, w, siteIDs, sitefile.NewWriter)
+}
+
+// ExportJSON is [Export] in JSON instead of YAML.
+func ExportJSON(ctx context.Context, c *groupaware.Client, w io.Writer, siteIDs ...string) error {
+	return export(ctx, c, w, siteIDs, sitefile.NewJSONWriter)
+}
+
+type siteWriter interface {
+	Site(*site.Site) error
+	Close() error
+}
+
+func export[W siteWriter](ctx context.Context, c *groupaware.Client, w io.Writer, siteIDs []string, start func(io.Writer, []string, bool) W) error {
 	snapshot, err := c.Admin().Snapshot(ctx)
 	if err != nil {
 		return err
@@ -33,7 +47,7 @@ func Export(ctx context.Context, c *groupaware.Client, w io.Writer, siteIDs ...s
 			return err
 		}
 	}
-	file := sitefile.NewWriter(w, admins, len(siteIDs) == 0)
+	file := start(w, admins, len(siteIDs) == 0)
 	for _, id := range ids {
 		s, err := snapshot.Site(ctx, id)
 		if err == nil {

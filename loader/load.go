@@ -230,6 +230,7 @@ func (l *load) check(ctx context.Context) (*Report, *RemovalError, error) {
 			return nil, nil, fmt.Errorf("reading the admins: %w", err)
 		}
 		report.AdminsAdded, report.AdminsRemoved = missingFrom(stored, l.admins), missingFrom(l.admins, stored)
+		report.Tuples.add(Counts{Added: len(report.AdminsAdded), Removed: len(report.AdminsRemoved)})
 	}
 	return report, guard.verdict(), nil
 }

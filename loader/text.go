@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/groupaware/groupaware/internal/plain"
 	"github.com/groupaware/groupaware/internal/source"
 )
 
@@ -31,7 +32,7 @@ func (r *Report) WriteText(w io.Writer) error {
 		if s.Detail != "" {
 			format += " (" + s.Detail + ")"
 		}
-		out.add("Read %s as %s: %s.", s.Name, format, count(s.Sites, "site"))
+		out.add("Read %s as %s: %s.", shown(s.Name), format, count(s.Sites, "site"))
 	}
 	for i, warning := range r.Warnings {
 		if i == mostWarningsShown && !r.DryRun {
@@ -46,7 +47,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	r.summarize(&out)
 	for _, s := range r.Sources {
 		if len(s.Omissions) > 0 {
-			out.add("Not carried over from %s:", s.Name)
+			out.add("Not carried over from %s:", shown(s.Name))
 		}
 		for _, omission := range s.Omissions {
 			out.add("  %6d  %s", omission.Count, omission.What)
@@ -129,29 +130,8 @@ func count(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
-// shown returns a user's text as it can stand in a line of a terminal: quoted if it is empty, has spaces at its ends,
-// or holds anything that would not show as itself.
-func shown(text string) string {
-	const longest = 120
-	quoted := fmt.Sprintf("%.*q", longest, text)
-	if text != "" && quoted[1:len(quoted)-1] == text && strings.TrimSpace(text) == text && !strings.ContainsAny(text, ",;") {
-		return text
-	}
-	return quoted
-}
+// shown returns a user's text as it can stand in a line of a terminal.
+func shown(text string) string { return plain.Text(text) }
 
 // listed names the first few items, and counts the rest.
-func listed(items []string) string {
-	const most = 8
-	if len(items) == 0 {
-		return "none"
-	}
-	var names []string
-	for _, item := range items[:min(len(items), most)] {
-		names = append(names, shown(item))
-	}
-	if len(items) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(items)-most)
-	}
-	return strings.Join(names, ", ")
-}
+func listed(items []string) string { return cmp.Or(plain.Names(items, "and"), "none") }

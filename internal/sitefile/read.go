@@ -97,8 +97,7 @@ func (r *reader) finish() *source.Source {
 
 func (r *reader) top(p piece) error {
 	if top := resolve(p.top); top.Kind != yaml.MappingNode {
-		r.unexpected(top, "a site file", `a mapping with the key "sites"`)
-		return nil
+		return source.Problemf(r.at(top), `a site file should be a mapping with the key "sites"`)
 	}
 	entries := r.entries(p.top, "a site file")
 	// A newer format may have any keys, so its version is the only useful thing to say about it.

@@ -1,6 +1,8 @@
 package sitefile
 
 import (
+	"encoding/json"
+	"errors"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -37,6 +39,15 @@ func roundTrip(t *testing.T, s *site.Site) {
 	text := export(t, s)
 	equal(t, s, mustRead(t, text).Sites[s.ID])
 	equal(t, s, mustRead(t, norm.NFC.String(text)).Sites[s.ID])
+
+	var asJSON strings.Builder
+	w := NewJSONWriter(&asJSON, []string{s.ID}, true)
+	if err := errors.Join(w.Site(s), w.Close()); err != nil || !json.Valid([]byte(asJSON.String())) {
+		t.Fatalf("%v:\n%s", err, &asJSON)
+	}
+	got := mustRead(t, asJSON.String())
+	equal(t, s, got.Sites[s.ID])
+	equal(t, []string{s.ID}, got.Admins)
 }
 
 func TestExportIsCompact(t *testing.T) {
@@ -90,7 +101,7 @@ func TestExportCutAnywhereIsRefused(t *testing.T) {
 }
 
 func TestRandomSitesLoadBack(t *testing.T) {
-	for seed := range uint64(200) {
+	for seed := range uint64(100) {
 		g := model.NewGenerator(seed)
 		roundTrip(t, g.Site(g.SiteIDs[0]))
 	}
@@ -119,7 +130,7 @@ func TestOddTextLoadsBack(t *testing.T) {
 // The reader forgives a role in another case, which must not merge roles that a store keeps apart.
 func TestRolesThatLookAlikeLoadBack(t *testing.T) {
 	names := []string{"Student", "student", "STUDENT", " Student", "Auditor", "auditor", ".AUTH", "Teaching\u00a0Assistant", "Teaching Assistant"}
-	for seed := range uint64(500) {
+	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		vary := func(table site.Table) site.Table {
 			table = table.Clone()

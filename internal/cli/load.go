@@ -1,0 +1,173 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/groupaware/groupaware"
+	"github.com/groupaware/groupaware/loader"
+)
+
+// The database's password has variables but no flag, which other users of the machine could see.
+const databasePasswordVariable = "GROUPAWARE_DATABASE_PASSWORD" //nolint:gosec // the name of a variable
+
+func (a *app) loadCommand() *cobra.Command {
+	var opts loader.Options
+	var roleMap []string
+	var asOf string
+	cmd := &cobra.Command{
+		Use:   "load SOURCE...",
+		Short: "Load site files, rosters or a Sakai database",
+		Long: `Load a site file, a roster (CSV, TSV, xlsx, Sakora, OneRoster, Sakai's group import), or the Sakai database at
+mysql://USER@HOST:PORT/DB. A source is a file, a folder, a zip, or - for standard input; its content tells its format.
+
+All sources are checked before anything is written, and apply in order. Sites that they do not name stay as they are.
+The database's password is in the address, or else in ` + databasePasswordVariable + ` or MYSQL_PWD.`,
+		Example: `  groupaware load bio101.yaml
+  groupaware load roster.xlsx --role-map Tutor="Teaching Assistant" --dry-run
+  groupaware load oneroster.zip --sections --usernames
+  groupaware load mysql://reader@db.example.edu:3306/sakai`,
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if len(args) == 0 {
+				return errors.New("load needs a source: a file, a folder, a zip or mysql://USER@HOST:PORT/DB")
+			}
+			if opts.RoleMap, err = parseRoleMap(roleMap); err != nil {
+				return err
+			}
+			if opts.AsOf, err = time.Parse(time.DateOnly, asOf); asOf != "" && err != nil {
+				return fmt.Errorf("--as-of takes a day such as 2026-09-01, not %q", asOf)
+			}
+			opts.DatabasePassword = cmp.Or(os.Getenv(databasePasswordVariable), os.Getenv("MYSQL_PWD"))
+			return a.printLoad(a.load(cmd.Context(), args, opts))
+		},
+	}
+	flags := cmd.Flags()
+	flags.BoolVar(&opts.DryRun, "dry-run", false, "show the difference, and write nothing")
+	flags.BoolVar(&opts.Force, "force", false, "allow a load that removes a suspiciously large share of members, or a feed that looks cut short")
+	flags.StringVar(&opts.Format, "format", "", "read the sources in this `format`: "+strings.Join(loader.Formats(), ", "))
+	flags.StringSliceVar(&roleMap, "role-map", nil, "in a roster, read `NAME=ROLE`; the role - leaves those rows out; may be repeated")
+	flags.StringVar(&opts.Site, "site", "", "the `site` of a group import file, or of a table with no site column")
+	flags.StringVar(&asOf, "as-of", "", "the `day` on which a OneRoster enrolment must be current (default today)")
+	flags.BoolVar(&opts.Sections, "sections", false, "make the OneRoster classes of one course and term the sections of one site")
+	flags.BoolVar(&opts.Usernames, "usernames", false, "name OneRoster's users by username instead of sourcedId")
+	flags.BoolVar(&opts.InternalIDs, "internal-ids", false, "name Sakai's users by internal id instead of login name")
+	// This fails only for a flag that does not exist.
+	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(loader.Formats(), cobra.ShellCompDirectiveNoFileComp))
+	return cmd
+}
+
+func parseRoleMap(pairs []string) (map[string]string, error) {
+	roles := map[string]string{}
+	for _, pair := range pairs {
+		name, role, _ := strings.Cut(pair, "=")
+		if name, role = strings.TrimSpace(name), strings.TrimSpace(role); name == "" || role == "" {
+			return nil, fmt.Errorf("--role-map takes NAME=ROLE, not %q", pair)
+		}
+		if earlier, twice := roles[name]; twice && earlier != role {
+			return nil, fmt.Errorf("--role-map gives %q both the role %q and the role %q", name, earlier, role)
+		}
+		roles[name] = role
+	}
+	return roles, nil
+}
+
+func (a *app) load(ctx context.Context, locations []string, opts loader.Options) (report *loader.Report, err error) {
+	if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) { //nolint:gosec // A descriptor is small.
+		bar := progressBar{out: file}
+		defer bar.clear()
+		opts.Progress = bar.show
+	}
+	var sources []*loader.Source
+	var unread loader.Problems
+	for _, location := range locations {
+		var source *loader.Source
+		if location == "-" {
+			source, err = loader.Read(ctx, "standard input", a.stdin, opts)
+		} else {
+			source, err = loader.Open(ctx, location, opts)
+		}
+		if problems, ok := errors.AsType[loader.Problems](err); ok {
+			unread = append(unread, problems...)
+		} else if err != nil {
+			return nil, err
+		} else {
+			sources = append(sources, source)
+		}
+	}
+	if len(sources) == 0 {
+		return nil, unread
+	}
+	// Beside a source that cannot be read, the others are still checked, so that one run shows every mistake.
+	opts.DryRun = opts.DryRun || len(unread) > 0
+	err = a.withClient(ctx, func(client *groupaware.Client) (err error) {
+		report, err = loader.Load(ctx, client, sources, opts)
+		return err
+	})
+	if problems, _ := errors.AsType[loader.Problems](err); len(unread) > 0 {
+		return nil, append(unread, problems...)
+	}
+	return report, err
+}
+
+func (a *app) printLoad(report *loader.Report, err error) error {
+	if problems, ok := errors.AsType[loader.Problems](err); ok {
+		err = fmt.Errorf("nothing was loaded:\n%w", problems)
+		if a.json {
+			return errors.Join(err, printJSON(a.stdout, map[string]loader.Problems{"problems": problems}))
+		}
+		return err
+	}
+	if removal, ok := errors.AsType[*loader.RemovalError](err); ok {
+		err = fmt.Errorf("nothing was loaded: %w\n--dry-run shows the whole difference", removal)
+	}
+	switch {
+	case report == nil:
+		return err
+	case a.json:
+		return errors.Join(err, printJSON(a.stdout, report))
+	case err != nil:
+		return err
+	case report.NeedsForce != nil:
+		defer fmt.Fprintln(a.stderr, "warning:", report.NeedsForce)
+	}
+	return report.WriteText(a.stdout)
+}
+
+// progressBar shows one stage of a load at a time, and leaves nothing behind.
+type progressBar struct {
+	out   io.Writer
+	stage loader.Stage
+	done  int
+	bar   *progressbar.ProgressBar
+}
+
+// show drops the bar's errors: a terminal that cannot be drawn on must not stop a load.
+func (p *progressBar) show(stage loader.Stage, done, total int) {
+	if total <= 0 {
+		return
+	}
+	if p.bar == nil || stage != p.stage || done < p.done || total != p.bar.GetMax() {
+		p.clear()
+		p.bar = progressbar.NewOptions(total,
+			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription(fmt.Sprintf("%-8s", stage)),
+			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetRenderBlankState(true), progressbar.OptionClearOnFinish())
+	}
+	p.stage, p.done = stage, done
+	_ = p.bar.Set(done)
+}
+
+func (p *progressBar) clear() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}

@@ -1,0 +1,136 @@
+package cli
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/groupaware/groupaware/internal/mariadbtest"
+	"github.com/groupaware/groupaware/internal/testenv"
+	"github.com/groupaware/groupaware/loader"
+)
+
+// loadingStore runs commands on a data folder of its own.
+type loadingStore struct {
+	t   *testing.T
+	dir string
+}
+
+func newLoadingStore(t *testing.T) loadingStore { return loadingStore{t: t, dir: t.TempDir()} }
+
+func (s loadingStore) run(want int, stdin string, args ...string) (stdout, stderr string) {
+	s.t.Helper()
+	var out, errs strings.Builder
+	status := Run(s.t.Context(), append(args, "--data", s.dir), strings.NewReader(stdin), &out, &errs)
+	require.Equal(s.t, want, status, "%s%s", &out, &errs)
+	return out.String(), errs.String()
+}
+
+func TestLoadSakaiDemoGivesAllItsAnswers(t *testing.T) {
+	dump, err := os.ReadFile(testenv.Shared(t, "sakai/demo-2011.sql"))
+	require.NoError(t, err)
+	data, err := os.ReadFile(testenv.Shared(t, "sakai/demo-2011-answers.csv"))
+	require.NoError(t, err)
+	answers := strings.ReplaceAll(string(data), "\r\n", "\n")
+	require.Equal(t, 1+2100, strings.Count(answers, "\n"))
+	var questions strings.Builder
+	for line := range strings.Lines(answers) {
+		questions.WriteString(line[:strings.LastIndexByte(line, ',')] + "\n")
+	}
+	server := mariadbtest.New(t)
+	require.NoError(t, server.Restore(t.Context(), "sakai", string(dump)))
+
+	s := newLoadingStore(t)
+	stdout, stderr := s.run(0, "", "load", server.URL("sakai"))
+	require.Contains(t, stdout, "as a Sakai database (login names): 12 sites.")
+	require.Contains(t, stdout, "9  files and folders outside sites")
+	require.NotContains(t, stdout+stderr, server.Password)
+	got, _ := s.run(0, questions.String(), "check", "--file", "-")
+	require.Equal(t, answers, got)
+	s.run(0, "", "check", ".anon", "content.read", "/content/group/PortfolioAdmin/system/formView.xslt")
+	s.run(1, "", "check", ".anon", "content.read", "/content/group/PortfolioAdmin/system/2column.jpg")
+	s.run(0, "", "check", "admin", "content.new", "/content/group/PortfolioAdmin/")
+
+	t.Setenv(databasePasswordVariable, server.Password)
+	stdout, _ = s.run(0, "", "load", "mysql://"+mariadbtest.User+"@"+server.Addr+"/sakai")
+	require.Contains(t, stdout, "Nothing to change")
+
+	export, _ := s.run(0, "", "export")
+	restored := newLoadingStore(t)
+	restored.run(0, export, "load", "-")
+	got, _ = restored.run(0, questions.String(), "check", "--file", "-")
+	require.Equal(t, answers, got)
+}
+
+func TestLoadFlags(t *testing.T) {
+	s := newLoadingStore(t)
+	const roster = "user,role\nsam,Pupil\nsue,Pupil\ntara,Tutor\n"
+	load := []string{"load", "-", "--site", "bio101", "--role-map", "Pupil=Student", "--role-map", "Tutor=Teaching Assistant"}
+	stdout, _ := s.run(0, roster, append(load, "--dry-run")...)
+	require.Contains(t, stdout, "Read standard input as a roster table")
+	require.Contains(t, stdout, "New site bio101: 3 members")
+	s.run(1, "", "check", "tara", "section.role.ta", "site:bio101")
+
+	stdout, _ = s.run(0, roster, append(load, "--json")...)
+	var report loader.Report
+	require.NoError(t, json.Unmarshal([]byte(stdout), &report))
+	require.Equal(t, 3, report.Members.Added)
+	s.run(0, "", "check", "tara", "section.role.ta", "site:bio101")
+
+	const emptied = "sites: [{id: bio101}]"
+	_, stderr := s.run(0, emptied, "load", "-", "--dry-run")
+	require.Contains(t, stderr, "site bio101 would lose 3 of 3 members")
+	_, stderr = s.run(2, emptied, "load", "-")
+	require.Contains(t, stderr, "nothing was loaded: this load removes a suspiciously large share")
+	s.run(0, emptied, "load", "-", "--force")
+	s.run(1, "", "check", "tara", "section.role.ta", "site:bio101")
+
+	for flag, want := range map[string]string{"--as-of=1/9/2026": "a day such as", "--role-map=Tutor": "NAME=ROLE", "--format=xml": "unknown format"} {
+		_, stderr = s.run(2, roster, "load", "-", flag)
+		require.Contains(t, stderr, want)
+	}
+}
+
+func TestLoadShowsTheMistakesOfAllSources(t *testing.T) {
+	s := newLoadingStore(t)
+	missing := filepath.Join(t.TempDir(), "missing")
+	stdout, stderr := s.run(2, "sites:\n  - {id: a, members: {sam: Studnet}}", "load", missing, "-", "--json")
+	var got struct{ Problems loader.Problems }
+	require.NoError(t, json.Unmarshal([]byte(stdout), &got))
+	require.Len(t, got.Problems, 2)
+	require.Contains(t, stderr, missing+": cannot open it")
+	require.Contains(t, stderr, `standard input:2: site "a": unknown role "Studnet"; did you mean "Student"?`)
+
+	s.run(2, "sites: [{id: sound}]", "load", missing, "-")
+	s.run(2, "", "export", "sound")
+}
+
+func TestExportReplacesAFileOnlyWhenWhole(t *testing.T) {
+	s := newLoadingStore(t)
+	s.run(0, "sites: [{id: bio101, members: {007: Student}}]", "load", "-")
+	folder := t.TempDir()
+	backup := filepath.Join(folder, "backup")
+	s.run(0, "", "export", "--json", "-o", backup)
+	s.run(2, "", "export", "missing", "-o", backup)
+	data, err := os.ReadFile(backup)
+	require.NoError(t, err)
+	require.JSONEq(t, `{"version": 1, "admins": [], "sites": [{"id": "bio101", "members": {"007": "Student"}, "groups": [], "entities": []}]}`, string(data))
+	files, err := os.ReadDir(folder)
+	require.NoError(t, err)
+	require.Len(t, files, 1)
+}
+
+func TestProgressBarShowsEachStageAndClearsItself(t *testing.T) {
+	var out strings.Builder
+	bar := progressBar{out: &out}
+	bar.show(loader.Reading, 0, 0)
+	require.Empty(t, out.String())
+	bar.show(loader.Checking, 0, 10)
+	bar.show(loader.Writing, 0, 4)
+	bar.clear()
+	require.Regexp(t, `(?s)checking +0%.*writing +0%.*\r +\r$`, out.String())
+}

@@ -1,0 +1,90 @@
+package sitefile
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/groupaware/groupaware/site"
+)
+
+// JSONWriter is a [Writer] of JSON, with a line for each site. It translates the Writer's YAML, so the two cannot differ.
+type JSONWriter struct {
+	out       *bufio.Writer
+	separator string
+}
+
+// NewJSONWriter is [NewWriter] for JSON.
+func NewJSONWriter(out io.Writer, admins []string, setsAdmins bool) *JSONWriter {
+	w := &JSONWriter{out: bufio.NewWriter(out), separator: "\n"}
+	w.write(fmt.Sprintf(`{"version": %d, `, Version))
+	if setsAdmins {
+		var quoted []string
+		for _, user := range slices.Sorted(slices.Values(admins)) {
+			quoted = append(quoted, jsonString(user))
+		}
+		w.write(`"admins": [` + strings.Join(quoted, ", ") + "], ")
+	}
+	w.write(`"sites": [`)
+	return w
+}
+
+// write leaves errors to Flush: a bufio.Writer keeps the first.
+func (w *JSONWriter) write(text string) { _, _ = w.out.WriteString(text) }
+
+// Site writes a clean site.
+func (w *JSONWriter) Site(s *site.Site) error {
+	var text strings.Builder
+	if err := (&Writer{out: bufio.NewWriter(&text)}).Site(s); err != nil {
+		return err
+	}
+	top, _, err := document(text.String())
+	if err != nil {
+		return err
+	}
+	w.write(w.separator)
+	w.separator = ",\n"
+	w.node(top.Content[1].Content[0])
+	return w.out.Flush()
+}
+
+// Close ends the file. Without it the file does not load.
+func (w *JSONWriter) Close() error {
+	w.write("\n]}\n")
+	return w.out.Flush()
+}
+
+func (w *JSONWriter) node(n *yaml.Node) {
+	if n.Tag == "!!bool" { // The Writer quotes any id that looks like one.
+		w.write(n.Value)
+		return
+	}
+	if n.Kind == yaml.ScalarNode {
+		w.write(jsonString(n.Value))
+		return
+	}
+	brackets := "[]"
+	if n.Kind == yaml.MappingNode {
+		brackets = "{}"
+	}
+	w.write(brackets[:1])
+	for i, child := range n.Content {
+		if n.Kind == yaml.MappingNode && i%2 == 1 {
+			w.write(": ")
+		} else if i > 0 {
+			w.write(", ")
+		}
+		w.node(child)
+	}
+	w.write(brackets[1:])
+}
+
+func jsonString(text string) string {
+	quoted, _ := json.Marshal(text) // A string cannot fail.
+	return string(quoted)
+}
