@@ -1,112 +1,24 @@
 package embedded
 
 import (
+	"context"
 	"errors"
-	"io"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
 	"testing"
 
 	v1 "github.com/authzed/authzed-go/proto/authzed/api/v1"
-	"github.com/authzed/spicedb/pkg/tuple"
+	"go.opentelemetry.io/otel"
+	sdktrace "go.opentelemetry.io/otel/sdk/trace"
+	"go.opentelemetry.io/otel/sdk/trace/tracetest"
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/types/known/structpb"
 )
-
-const testSchema = `
-definition user {}
-caveat listed(name string, names list<string>) {
-	name in names
-}
-definition role {
-	relation member: user
-}
-definition doc {
-	relation parent: doc
-	relation reader: user | user:* | role#member | role#member with listed
-	relation banned: user
-	permission read = (reader + parent->read) - banned
-}`
-
-var fullyConsistent = &v1.Consistency{Requirement: &v1.Consistency_FullyConsistent{FullyConsistent: true}}
-
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
-
-func temporary(t *testing.T) *Engine {
-	t.Helper()
-	engine, err := OpenTemporary(t.Context())
-	must(t, err)
-	t.Cleanup(func() { must(t, engine.Close()) })
-	writeSchema(t, engine, testSchema)
-	return engine
-}
-
-func writeSchema(tb testing.TB, conn grpc.ClientConnInterface, schema string) {
-	tb.Helper()
-	_, err := v1.NewSchemaServiceClient(conn).WriteSchema(tb.Context(), &v1.WriteSchemaRequest{Schema: schema})
-	must(tb, err)
-}
-
-func relationships(texts ...string) (rels []*v1.Relationship) {
-	for _, text := range texts {
-		rels = append(rels, tuple.ToV1Relationship(tuple.MustParse(text)))
-	}
-	return rels
-}
-
-func touch(texts ...string) *v1.WriteRelationshipsRequest {
-	request := &v1.WriteRelationshipsRequest{}
-	for _, rel := range relationships(texts...) {
-		request.Updates = append(request.Updates, &v1.RelationshipUpdate{Operation: v1.RelationshipUpdate_OPERATION_TOUCH, Relationship: rel})
-	}
-	return request
-}
-
-func write(tb testing.TB, conn grpc.ClientConnInterface, texts ...string) *v1.ZedToken {
-	tb.Helper()
-	response, err := v1.NewPermissionsServiceClient(conn).WriteRelationships(tb.Context(), touch(texts...))
-	must(tb, err)
-	return response.GetWrittenAt()
-}
-
-func question(text string, at *v1.Consistency) *v1.CheckPermissionRequest {
-	rel := relationships(text)[0]
-	return &v1.CheckPermissionRequest{Consistency: at, Resource: rel.GetResource(), Permission: rel.GetRelation(), Subject: rel.GetSubject()}
-}
-
-func allowed(tb testing.TB, conn grpc.ClientConnInterface, text string, at *v1.Consistency) bool {
-	tb.Helper()
-	response, err := v1.NewPermissionsServiceClient(conn).CheckPermission(tb.Context(), question(text, at))
-	must(tb, err)
-	return response.GetPermissionship() == v1.CheckPermissionResponse_PERMISSIONSHIP_HAS_PERMISSION
-}
-
-func importAll(tb testing.TB, conn grpc.ClientConnInterface, rels []*v1.Relationship) error {
-	stream, err := v1.NewPermissionsServiceClient(conn).ImportBulkRelationships(tb.Context())
-	if err != nil {
-		return err
-	}
-	if err := stream.Send(&v1.ImportBulkRelationshipsRequest{Relationships: rels}); err != nil && !errors.Is(err, io.EOF) {
-		return err
-	}
-	_, err = stream.CloseAndRecv()
-	return err
-}
-
-func drain[T any](stream grpc.ServerStreamingClient[T], err error) (all []*T, _ error) {
-	for err == nil {
-		var response *T
-		if response, err = stream.Recv(); err == nil {
-			all = append(all, response)
-		}
-	}
-	if errors.Is(err, io.EOF) {
-		return all, nil
-	}
-	return all, err
-}
 
 func TestDataOutlivesTheEngine(t *testing.T) {
 	dir := t.TempDir()
@@ -132,5 +44,229 @@ func TestDataOutlivesTheEngine(t *testing.T) {
 	must(t, err)
 	if len(read) != 2 || read[0].GetRelationship().GetResource().GetObjectId() != "a" {
 		t.Errorf("read %v, want doc:a and doc:b", read)
+	}
+}
+
+// eachRoute runs a test on an engine directly, and on one through its socket.
+func eachRoute(t *testing.T, test func(*testing.T, *Engine, grpc.ClientConnInterface)) {
+	t.Run("in process", func(t *testing.T) {
+		engine := temporary(t)
+		test(t, engine, engine)
+	})
+	t.Run("shared", func(t *testing.T) {
+		dir := t.TempDir()
+		engine := shared(t, dir)
+		writeSchema(t, engine, testSchema)
+		test(t, engine, attach(t, dir))
+	})
+}
+
+func TestChecksUseTheRevisionAskedFor(t *testing.T) {
+	eachRoute(t, func(t *testing.T, _ *Engine, conn grpc.ClientConnInterface) {
+		const asked = "doc:a#read@user:sam"
+		client := v1.NewPermissionsServiceClient(conn)
+		write(t, conn, "doc:a#reader@user:*")
+		before, err := client.CheckPermission(t.Context(), question(asked, fullyConsistent))
+		must(t, err)
+		write(t, conn, "doc:a#banned@user:sam")
+		exactly := &v1.Consistency{Requirement: &v1.Consistency_AtExactSnapshot{AtExactSnapshot: before.GetCheckedAt()}}
+		foreign := &v1.Consistency{Requirement: &v1.Consistency_AtLeastAsFresh{AtLeastAsFresh: write(t, temporary(t), "doc:a#reader@user:sam")}}
+		for _, c := range []struct {
+			at   *v1.Consistency
+			want bool
+		}{{fullyConsistent, false}, {exactly, true}, {nil, false}, {foreign, false}} {
+			if got := allowed(t, conn, asked, c.at); got != c.want {
+				t.Errorf("at %v: got %v", c.at, got)
+			}
+		}
+	})
+}
+
+func TestCaveatsDecideOrLeaveOpen(t *testing.T) {
+	eachRoute(t, func(t *testing.T, _ *Engine, conn grpc.ClientConnInterface) {
+		write(t, conn, "role:ta#member@user:tara", `doc:a#reader@role:ta#member[listed:{"names":["read"]}]`)
+		for name, want := range map[string]v1.CheckPermissionResponse_Permissionship{
+			"read":  v1.CheckPermissionResponse_PERMISSIONSHIP_HAS_PERMISSION,
+			"write": v1.CheckPermissionResponse_PERMISSIONSHIP_NO_PERMISSION,
+			"":      v1.CheckPermissionResponse_PERMISSIONSHIP_CONDITIONAL_PERMISSION,
+		} {
+			request := question("doc:a#read@user:tara", nil)
+			request.WithTracing = true
+			if name != "" {
+				request.Context = &structpb.Struct{Fields: map[string]*structpb.Value{"name": structpb.NewStringValue(name)}}
+			}
+			got, err := v1.NewPermissionsServiceClient(conn).CheckPermission(t.Context(), request)
+			if got.GetPermissionship() != want || got.GetDebugTrace() == nil {
+				t.Errorf("with %q: got %v and %v, want %v with a trace", name, got, err, want)
+			}
+		}
+	})
+}
+
+func TestListsAreComplete(t *testing.T) {
+	eachRoute(t, func(t *testing.T, _ *Engine, conn grpc.ClientConnInterface) {
+		const docs = 1500 // several pages of every kind
+		all := []string{"role:ta#member@user:tara", "doc:top#reader@role:ta#member"}
+		for i := range docs {
+			all = append(all, fmt.Sprintf("doc:s/%d#parent@doc:top", i))
+		}
+		must(t, importAll(t, conn, relationships(all...)))
+		client, tara := v1.NewPermissionsServiceClient(conn), question("doc:s/7#read@user:tara", nil)
+
+		pages, err := drain(client.ExportBulkRelationships(t.Context(), &v1.ExportBulkRelationshipsRequest{
+			OptionalRelationshipFilter: &v1.RelationshipFilter{ResourceType: "doc", OptionalResourceIdPrefix: "s/"},
+		}))
+		must(t, err)
+		exported := map[string]bool{}
+		for _, page := range pages {
+			for _, rel := range page.GetRelationships() {
+				exported[rel.GetResource().GetObjectId()] = true
+			}
+		}
+		resources, err := drain(client.LookupResources(t.Context(), &v1.LookupResourcesRequest{ResourceObjectType: "doc", Permission: "read", Subject: tara.GetSubject()}))
+		must(t, err)
+		subjects, err := drain(client.LookupSubjects(t.Context(), &v1.LookupSubjectsRequest{Resource: tara.GetResource(), Permission: "read", SubjectObjectType: "user"}))
+		must(t, err)
+		if len(exported) != docs || len(resources) != docs+1 || len(subjects) != 1 {
+			t.Errorf("exported %d, and found %d resources and %d subjects", len(exported), len(resources), len(subjects))
+		}
+	})
+}
+
+func TestRefusalsAreThoseOfSpiceDB(t *testing.T) {
+	eachRoute(t, func(t *testing.T, _ *Engine, conn grpc.ClientConnInterface) {
+		client := v1.NewPermissionsServiceClient(conn)
+		write(t, conn, "doc:a#parent@doc:a")
+		guarded := touch("doc:b#reader@user:sam")
+		guarded.OptionalPreconditions = []*v1.Precondition{{Operation: v1.Precondition_OPERATION_MUST_NOT_MATCH, Filter: &v1.RelationshipFilter{ResourceType: "doc"}}}
+		_, precondition := client.WriteRelationships(t.Context(), guarded)
+		_, cycle := client.CheckPermission(t.Context(), question("doc:a#read@user:sam", nil))
+		_, empty := client.CheckPermission(t.Context(), &v1.CheckPermissionRequest{})
+		badID := relationships("doc:b#reader@user:sam", "doc:c#reader@user:sam")
+		badID[1].Resource.ObjectId = "no spaces"
+		for _, c := range []struct {
+			err  error
+			code codes.Code
+			text string
+		}{
+			{precondition, codes.FailedPrecondition, "ERROR_REASON_WRITE_OR_DELETE_PRECONDITION_FAILURE"},
+			{cycle, codes.FailedPrecondition, "ERROR_REASON_MAXIMUM_DEPTH_EXCEEDED"},
+			{empty, codes.InvalidArgument, "resource"},
+			{importAll(t, conn, badID), codes.InvalidArgument, "object_id"},
+			{importAll(t, conn, relationships("doc:b#reader@user:sam", "doc:a#parent@doc:a")), codes.AlreadyExists, "doc:a#parent@doc:a"},
+		} {
+			if got := status.Convert(c.err); got.Code() != c.code || !strings.Contains(fmt.Sprint(got.Message(), got.Details()), c.text) {
+				t.Errorf("got %v %v, want %v with %s", c.err, got.Details(), c.code, c.text)
+			}
+		}
+		if allowed(t, conn, "doc:b#read@user:sam", nil) {
+			t.Error("a refused write took effect")
+		}
+	})
+}
+
+func TestACancelledImportWritesNothing(t *testing.T) {
+	engine := temporary(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	stream, err := v1.NewPermissionsServiceClient(engine).ImportBulkRelationships(ctx)
+	must(t, err)
+	must(t, stream.Send(&v1.ImportBulkRelationshipsRequest{Relationships: relationships("doc:a#reader@user:sam")}))
+	write(t, engine, "doc:b#reader@user:sam") // does not wait for the import
+	cancel()
+	if _, err := stream.CloseAndRecv(); status.Code(err) != codes.Canceled || allowed(t, engine, "doc:a#read@user:sam", nil) {
+		t.Errorf("got %v, want Canceled and no tuple", err)
+	}
+}
+
+func TestTheLargestWrite(t *testing.T) {
+	if testing.Short() {
+		t.Skip("writes 65,535 tuples")
+	}
+	dir := t.TempDir()
+	writeSchema(t, shared(t, dir), testSchema)
+	conn := attach(t, dir)
+	texts := make([]string, conn.(interface{ MaxUpdates() int }).MaxUpdates())
+	for i := range texts {
+		texts[i] = fmt.Sprintf("doc:%060d#reader@user:sam", i) // together beyond gRPC's usual 4 MB
+	}
+	write(t, conn, texts...)
+	if len(texts) != 65535 || !allowed(t, conn, texts[len(texts)-1], nil) {
+		t.Errorf("the last of %d tuples is missing", len(texts))
+	}
+}
+
+func TestWatchSeesWritesAndEndsWithTheEngine(t *testing.T) {
+	engine := temporary(t)
+	start := write(t, engine, "doc:a#reader@user:sam")
+	watch, err := v1.NewWatchServiceClient(engine).Watch(t.Context(), &v1.WatchRequest{OptionalStartCursor: start})
+	must(t, err)
+	write(t, engine, "doc:b#reader@user:sam")
+	if seen, err := watch.Recv(); err != nil || seen.GetUpdates()[0].GetRelationship().GetResource().GetObjectId() != "b" {
+		t.Fatalf("got %v and %v", seen, err)
+	}
+	must(t, engine.Close())
+	_, ended := watch.Recv()
+	_, refused := v1.NewPermissionsServiceClient(engine).CheckPermission(t.Context(), question("doc:a#read@user:sam", nil))
+	if status.Code(ended) != codes.Unavailable || status.Code(refused) != codes.Unavailable {
+		t.Errorf("after Close the watch gave %v and a check %v", ended, refused)
+	}
+}
+
+func TestClosingUnderLoad(t *testing.T) {
+	engine := temporary(t)
+	client := v1.NewPermissionsServiceClient(engine)
+	var busy, done sync.WaitGroup
+	for worker := range 8 {
+		busy.Add(1)
+		done.Go(func() {
+			started := sync.OnceFunc(busy.Done)
+			defer started()
+			for i := 0; ; i++ {
+				text := fmt.Sprintf("doc:w%d-%d#reader@user:sam", worker, i)
+				_, err := client.WriteRelationships(t.Context(), touch(text))
+				if err == nil {
+					var answer *v1.CheckPermissionResponse
+					answer, err = client.CheckPermission(t.Context(), question(text, nil))
+					if err == nil && answer.GetPermissionship() != v1.CheckPermissionResponse_PERMISSIONSHIP_HAS_PERMISSION {
+						t.Errorf("%s was written and is not seen", text)
+					}
+				}
+				if err != nil {
+					if status.Code(err) != codes.Unavailable {
+						t.Errorf("got %v, want Unavailable", err)
+					}
+					return
+				}
+				if i == 50 {
+					started()
+				}
+			}
+		})
+	}
+	busy.Wait()
+	must(t, engine.Close())
+	done.Wait()
+}
+
+func TestTracesContinueIntoSpiceDB(t *testing.T) {
+	spans := tracetest.NewSpanRecorder()
+	provider := sdktrace.NewTracerProvider(sdktrace.WithSpanProcessor(spans), sdktrace.WithSampler(sdktrace.ParentBased(sdktrace.NeverSample())))
+	otel.SetTracerProvider(provider)
+	engine := temporary(t)
+	parent := trace.NewSpanContext(trace.SpanContextConfig{TraceID: trace.TraceID{1}, SpanID: trace.SpanID{1}, TraceFlags: trace.FlagsSampled})
+	_, err := v1.NewPermissionsServiceClient(engine).CheckPermission(trace.ContextWithSpanContext(t.Context(), parent), question("doc:a#read@user:sam", nil))
+	must(t, err)
+	if !slices.ContainsFunc(spans.Ended(), func(span sdktrace.ReadOnlySpan) bool {
+		return strings.HasPrefix(span.Name(), "DispatchCheck") && span.SpanContext().TraceID() == parent.TraceID()
+	}) || otel.GetTracerProvider() != trace.TracerProvider(provider) {
+		t.Error("SpiceDB's spans are not in the caller's trace")
+	}
+}
+
+// A failure means that SpiceDB has moved its dispatcher: checks still work, but slower.
+func TestTheSequentialDispatcherIsFound(t *testing.T) {
+	config := serverConfig(temporary(t).store, nil)
+	if useSequentialDispatcher(config); config.Dispatcher == nil {
+		t.Error("no dispatcher")
 	}
 }

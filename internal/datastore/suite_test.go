@@ -41,10 +41,3 @@ func TestSpiceDBConsistencySuite(t *testing.T) {
 	}
 	consistency.AllConsistency(t, suite.DatastoreTesterFunc(newSuiteStore))
 }
-
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
