@@ -1,0 +1,99 @@
+// Package tokens holds the bearer tokens that let callers in, each with a name and a scope.
+package tokens
+
+import (
+	"crypto/sha256"
+	"crypto/subtle"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+)
+
+// Scope is what a token allows.
+type Scope string
+
+// The scopes.
+const (
+	ReadOnly  Scope = "read-only"
+	ReadWrite Scope = "read-write"
+)
+
+// Token is a valid token, without its secret. The zero Token allows nothing.
+type Token struct {
+	Name  string
+	Scope Scope
+
+	digest [sha256.Size]byte
+}
+
+// New returns the token that the secret stands for. Spaces around a secret do not count, since HTTP drops them.
+func New(name string, scope Scope, secret string) Token {
+	return Token{Name: name, Scope: scope, digest: digestOf(secret)}
+}
+
+func digestOf(secret string) [sha256.Size]byte {
+	return sha256.Sum256([]byte(strings.Trim(secret, " \t\r\n")))
+}
+
+// CanWrite reports whether the token allows changes.
+func (t Token) CanWrite() bool { return t.Scope == ReadWrite }
+
+// Set is the tokens that are valid now. It is safe for concurrent use.
+type Set struct {
+	valid atomic.Pointer[[]Token]
+}
+
+// NewSet returns a set of tokens whose names and secrets all differ.
+func NewSet(list ...Token) (*Set, error) {
+	s := new(Set)
+	if err := s.Replace(list...); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Replace makes the given tokens the only valid ones. After an error the set is as it was.
+func (s *Set) Replace(list ...Token) error {
+	for i, t := range list {
+		if t.digest == digestOf("") {
+			return fmt.Errorf("the token %q has an empty secret", t.Name)
+		}
+		for _, earlier := range list[:i] {
+			if earlier.Name == t.Name {
+				return fmt.Errorf("two tokens are named %q", t.Name)
+			}
+			if earlier.digest == t.digest {
+				return fmt.Errorf("the tokens %q and %q have the same secret", earlier.Name, t.Name)
+			}
+		}
+	}
+	list = slices.Clone(list)
+	s.valid.Store(&list)
+	return nil
+}
+
+// Lookup finds the token with the given secret. It compares digests, and always with every token, so its time tells
+// nothing about a valid secret, not even its length.
+func (s *Set) Lookup(secret string) (Token, bool) {
+	digest, valid, found := digestOf(secret), *s.valid.Load(), -1
+	for i := range valid {
+		found = subtle.ConstantTimeSelect(subtle.ConstantTimeCompare(digest[:], valid[i].digest[:]), i, found)
+	}
+	if found < 0 {
+		return Token{}, false
+	}
+	return valid[found], true
+}
+
+// Bearer is [Set.Lookup] for the value of an Authorization header.
+func (s *Set) Bearer(authorization string) (Token, bool) {
+	scheme, secret, _ := strings.Cut(authorization, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return Token{}, false
+	}
+	return s.Lookup(secret)
+}
+
+// Holds reports whether a token that was looked up earlier is still valid, unchanged.
+func (s *Set) Holds(t Token) bool { return slices.Contains(*s.valid.Load(), t) }
