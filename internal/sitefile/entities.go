@@ -63,6 +63,9 @@ func (r *siteReader) entity(n *yaml.Node, fields map[string]*yaml.Node, at site.
 			r.mark(within(at, key, ""), value)
 		}
 	}
+	// Read as none, a value that was forgotten or cut off would open the entity to the whole site.
+	r.given(fields["parent"], "parent", "put the entity in no folder")
+	r.given(fields["closed"], "closed", "leave the entity open")
 	entity := site.Entity{Parent: r.optional(fields["parent"], "the parent"), Closed: r.flag(fields["closed"], "closed")}
 	if owner := fields["owner"]; owner != nil {
 		if _, member := r.description.site.Members[nullWord(owner)]; member || !isNull(resolve(owner)) {

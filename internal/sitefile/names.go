@@ -1,10 +1,12 @@
 package sitefile
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
 
+	"github.com/agnivade/levenshtein"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/groupaware/groupaware/internal/rights"
@@ -97,10 +99,13 @@ var (
 	})
 )
 
-// nearApp hints only at another case, since any word may name an application.
+// nearApp hints at a name in another form, or one letter off. Any other word may well name an application.
 func nearApp(app string) string {
-	if lower := strings.ToLower(app); lower != app && slices.Contains(sakaiApps, lower) {
-		return suggest.Hint(lower, sakaiApps)
+	word := textfile.Word(app)
+	for _, known := range sakaiApps {
+		if !slices.Contains(sakaiApps, app) && len(word) <= site.MaxApp && levenshtein.ComputeDistance(word, known) <= 1 {
+			return fmt.Sprintf("; did you mean %q?", known)
+		}
 	}
 	return ""
 }

@@ -100,10 +100,10 @@ func (r *reader) list(n *yaml.Node, what string) []*yaml.Node {
 	return n.Content
 }
 
-// given reports whether a key was written with a value, where leaving it out and giving an empty list differ.
+// given reports whether a key was written with a value, for a key that must not be left blank.
 func (r *reader) given(n *yaml.Node, key, meaningOfNone string) bool {
 	if n = resolve(n); n != nil && isBlank(n) {
-		r.fail(n, "nothing follows %q; give a list, or take the key out to %s", key+":", meaningOfNone)
+		r.fail(n, "nothing follows %q; give a value, or take the key out to %s", key+":", meaningOfNone)
 	}
 	return n != nil && !isNull(n)
 }

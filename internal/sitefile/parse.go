@@ -57,7 +57,7 @@ func parse(name, text string, size int, yield func(piece) error) error {
 	return yield(whole)
 }
 
-var jsonStart = regexp.MustCompile(`^\s*\{\s*"`)
+var jsonStart = regexp.MustCompile(`^\s*(//|\{\s*("|//))`)
 
 // Parse returns the whole of a small file as a tree, with the decoding and the limits of a site file.
 func Parse(name string, data []byte) (*yaml.Node, error) {

@@ -154,6 +154,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"roles in tables": strings.NewReplacer("{Student:", "{student:", "[Teaching Assistant]", "[teaching  assistant]").Replace(example),
 		"functions":       strings.ReplaceAll(example, "annc.new", "annc.new\u00a0"),
 		"yes":             strings.ReplaceAll(example, "true", "Yes"),
+		"type":            strings.Replace(example, "    title:", "    type: Course.\n    title:", 1),
 		"version":         "version: 1\n" + example,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -265,15 +266,20 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 		"version: x\nsites: []":  "f:1: the version should be 1",
 		"sites: []\nSites: []\n": `f:2: the key "sites" is given twice`,
 
-		"sites: []\n---\nsites: []\n":                     "f:2: a second YAML document",
-		"sites:\n  - id: a\n  - id: b\n   title: x\n":     "f:4: this is not valid YAML",
-		"sites:\n  - id: a\n  - id: b\n\ttitle: x\n":      "f:4: this is not valid YAML",
-		"sites:\n  - id: a\n  - id: b\n    members: *x\n": "f:4: this is not valid YAML: unknown anchor",
-		"sites:\n  - id: a\n  - id: b\n    title: !x y\n": `f:4: the title starts with "!x", which YAML takes for a tag`,
-		"sites: &a\n  - id: a\n    groups: *a\n":          "f:3: with *a the file's aliases",
-		"{\"sites\": [\n{\"id\": \"a\"},\n{\"id\": ":      "f:3: this is not valid JSON",
-		"{\"sites\": [\n{\"id\": \"\\ud83d\"}]}":          `f:2: "�" holds half of a \u surrogate pair`,
-		"{\"sites\": [{\"id\": \"a\",\n\"id\": \"b\"}]}":  `f:2: the key "id" is given twice`,
+		"sites:\n  - id:\u00a0a\n    title: x\n":                  "f:2: this is not valid YAML: mapping values are not allowed in this context; the line holds a non-breaking",
+		"```yaml\nsites: []\n```\n":                               "f:1: this is not valid YAML: found character that cannot start any token; take out the Markdown",
+		"// note\n{\n\"sites\": []}":                              "f:1: this is not valid JSON: invalid character '/'",
+		"sites: [{id: s, entities: [{app: a, id: b, parent: }]}]": `f:1: nothing follows "parent:"`,
+		"sites: [{id: s, entities: [{app: a, id: b, closed: }]}]": `f:1: nothing follows "closed:"`,
+		"sites: []\n---\nsites: []\n":                             "f:2: a second YAML document",
+		"sites:\n  - id: a\n  - id: b\n   title: x\n":             "f:4: this is not valid YAML",
+		"sites:\n  - id: a\n  - id: b\n\ttitle: x\n":              "f:4: this is not valid YAML",
+		"sites:\n  - id: a\n  - id: b\n    members: *x\n":         "f:4: this is not valid YAML: unknown anchor",
+		"sites:\n  - id: a\n  - id: b\n    title: !x y\n":         `f:4: the title starts with "!x", which YAML takes for a tag`,
+		"sites: &a\n  - id: a\n    groups: *a\n":                  "f:3: with *a the file's aliases",
+		"{\"sites\": [\n{\"id\": \"a\"},\n{\"id\": ":              "f:3: this is not valid JSON",
+		"{\"sites\": [\n{\"id\": \"\\ud83d\"}]}":                  `f:2: "�" holds half of a \u surrogate pair`,
+		"{\"sites\": [{\"id\": \"a\",\n\"id\": \"b\"}]}":          `f:2: the key "id" is given twice`,
 	} {
 		starts(t, readInPieces(text, pieceBytes).Errors, want)
 		starts(t, readInPieces(text, 1).Errors, want)
@@ -290,7 +296,7 @@ func TestDoubtfulNamesAreWarnings(t *testing.T) {
       1.23457E+11: Student
       "sue ": Student
     roster_members: [gone]
-    entities: [{app: Annc, id: a}]
+    entities: [{app: Annc, id: a}, {app: calender, id: a}, {app: wiki, id: a}]
 `)
 	starts(t, got.Warnings,
 		`f:3: the role "student" is taken to be "Student"`,
@@ -300,7 +306,8 @@ func TestDoubtfulNamesAreWarnings(t *testing.T) {
 		`f:7: the user id "1.23457E+11" is a number that a spreadsheet has rounded`,
 		`f:8: the user id "sue " starts or ends with a space`,
 		`f:9: "gone" is in roster_members but not in members`,
-		`f:10: the application "Annc" is not one of Sakai's`)
+		`f:10: the application "Annc" is not one of Sakai's`,
+		`f:10: the application "calender" is not one of Sakai's, and is taken as written; did you mean "calendar"?`)
 	equal(t, 4, len(got.Sites["s"].Members))
 	equal(t, 4, len(got.Sites["s"].Roles["Student"]))
 }

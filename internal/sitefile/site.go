@@ -3,7 +3,6 @@ package sitefile
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -67,7 +66,10 @@ func (r *siteReader) read(fields map[string]*yaml.Node) {
 		r.mark(site.Place{Field: key}, fields[key])
 	}
 	s.Title = r.optional(fields["title"], "the title")
-	s.Type = site.Type(strings.ToLower(textfile.Tidy(r.optional(fields["type"], "the type"))))
+	s.Type = site.Type(r.optional(fields["type"], "the type"))
+	if word := site.Type(textfile.Word(string(s.Type))); word == site.Course || word == site.Project {
+		s.Type = word
+	}
 	template := site.New(s.ID, s.Type)
 	s.Type = template.Type
 	r.roles = r.table(fields, site.Place{Field: "roles"}, template.Roles, pseudoRoles)

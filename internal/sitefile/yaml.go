@@ -182,15 +182,28 @@ func explain(text string, err error) (line int, message string) {
 		_, _, early := document(strings.Join(lines[:i+1], ""))
 		return early != nil && early.Error() == err.Error()
 	})
-	switch culprit := lines[index]; {
-	case strings.Contains(culprit, "\u00a0"):
-		message += "; the line holds a non-breaking space, which YAML does not take for a space"
-	case strings.HasPrefix(strings.TrimLeft(culprit, " "), "\t"):
-		message += "; the line is indented with a tab, and YAML needs spaces"
-	case strings.ContainsAny(culprit, "*@!&%`"):
-		message += "; put quotes around a value that starts with a sign such as * @ ! & or %"
-	case strings.Contains(message, "mapping values"):
-		message += `; check the indentation, and put quotes around a value that holds ": "`
+	// A line that lacks its key reads as the start of a long text, which only the next line shows to be wrong.
+	if before := max(index-1, 0); strings.Contains(lines[before], ":\u00a0") || strings.HasPrefix(strings.TrimSpace(lines[before]), "//") {
+		index = before
 	}
-	return index + 1, message
+	return index + 1, message + advice(lines[index], message)
+}
+
+// advice names the likely cause of a syntax error in a line.
+func advice(line, message string) string {
+	switch content := strings.TrimLeft(line, " "); {
+	case strings.Contains(line, "\u00a0"):
+		return "; the line holds a non-breaking space, which YAML does not take for a space"
+	case strings.HasPrefix(content, "\t"):
+		return "; the line is indented with a tab, and YAML needs spaces"
+	case strings.HasPrefix(content, "```"):
+		return "; take out the Markdown fence around the file"
+	case strings.HasPrefix(content, "//"):
+		return "; a comment starts with # in YAML, and JSON has none"
+	case strings.ContainsAny(line, "*@!&%`"):
+		return "; put quotes around a value that starts with a sign such as * @ ! & or %"
+	case strings.Contains(message, "mapping values"):
+		return `; check the indentation, and put quotes around a value that holds ": "`
+	}
+	return ""
 }
