@@ -16,8 +16,8 @@ import (
 	"github.com/groupaware/groupaware/loader"
 )
 
-// MaxBytes is the size of the largest scenario file.
-const MaxBytes = 16 << 20
+// maxBytes is the size of the largest scenario file.
+const maxBytes = 16 << 20
 
 // Read reads a scenario file. Its mistakes come all at once, as [loader.Problems].
 func Read(path string) (*File, error) {
@@ -26,7 +26,7 @@ func Read(path string) (*File, error) {
 		return nil, err
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, MaxBytes+1))
+	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err != nil {
 		return nil, err
 	}
@@ -35,8 +35,8 @@ func Read(path string) (*File, error) {
 
 // Parse is [Read] for a file that is in memory.
 func Parse(name string, data []byte) (*File, error) {
-	if len(data) > MaxBytes {
-		return nil, loader.Problems{{File: name, Message: fmt.Sprintf("a scenario file holds at most %d MB", MaxBytes>>20)}}
+	if len(data) > maxBytes {
+		return nil, loader.Problems{{File: name, Message: fmt.Sprintf("a scenario file holds at most %d MB", maxBytes>>20)}}
 	}
 	root, err := sitefile.Parse(name, data)
 	if err != nil {
@@ -44,8 +44,13 @@ func Parse(name string, data []byte) (*File, error) {
 	}
 	r := &reader{file: name}
 	f := &File{name: name, sites: r.siteFile(root, "tests")}
-	for _, node := range r.fields(root, "the file").items("tests") {
+	top := r.fields(root, "the file")
+	for _, node := range top.items("tests") {
 		f.tests = append(f.tests, r.test(node))
+	}
+	if top.find("tests") == nil { // It may be there, mistyped.
+		top.known = append(top.known, "sites", "admins", "version")
+		top.refuseUnread()
 	}
 	if len(r.problems) > 0 {
 		slices.SortStableFunc(r.problems, func(a, b loader.Problem) int { return cmp.Compare(a.Line, b.Line) })

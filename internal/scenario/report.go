@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"unicode"
+
+	"github.com/groupaware/groupaware/internal/plain"
 )
 
 // Report returns the failed tests, each step with its file and line, and then one line that counts the file's tests.
@@ -17,15 +18,15 @@ func (r *Result) Report(verbose bool) string {
 		if test.Passed {
 			passed++
 			if verbose {
-				fmt.Fprintf(&b, "ok    %s\n", printable(test.Name))
+				fmt.Fprintf(&b, "ok    %s\n", plain.Text(test.Name))
 			}
 			continue
 		}
-		fmt.Fprintf(&b, "FAIL  %s\n", printable(test.Name))
+		fmt.Fprintf(&b, "FAIL  %s\n", plain.Text(test.Name))
 		for _, failure := range test.Failures {
-			fmt.Fprintf(&b, "  %s:%d: %s\n    want: %s\n    got:  %s\n", printable(r.File), failure.Line, failure.Step, failure.Want, failure.Got)
+			fmt.Fprintf(&b, "  %s:%d: %s\n    want: %s\n    got:  %s\n", plain.Text(r.File), failure.Line, failure.Step, failure.Want, failure.Got)
 			for line := range strings.Lines(failure.Why) {
-				fmt.Fprintf(&b, "    %s\n", printable(strings.TrimSuffix(line, "\n")))
+				fmt.Fprintf(&b, "    %s\n", plain.Text(strings.TrimSuffix(line, "\n")))
 			}
 		}
 		if test.Skipped > 0 {
@@ -33,9 +34,9 @@ func (r *Result) Report(verbose bool) string {
 		}
 	}
 	if r.Passed() {
-		fmt.Fprintf(&b, "ok    %s: %s, %s\n", printable(r.File), count(passed, "test"), count(steps, "step"))
+		fmt.Fprintf(&b, "ok    %s: %s, %s\n", plain.Text(r.File), count(passed, "test"), count(steps, "step"))
 	} else {
-		fmt.Fprintf(&b, "FAIL  %s: %d of %s failed\n", printable(r.File), len(r.Tests)-passed, count(len(r.Tests), "test"))
+		fmt.Fprintf(&b, "FAIL  %s: %d of %s failed\n", plain.Text(r.File), len(r.Tests)-passed, count(len(r.Tests), "test"))
 	}
 	return b.String()
 }
@@ -47,20 +48,12 @@ func count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// printable quotes text that would break a line or steer a terminal.
-func printable(text string) string {
-	if strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) }) {
-		return strconv.Quote(text)
-	}
-	return text
-}
-
 // word quotes an id whose ends would not be plain in a list.
 func word(id string) string {
 	if strings.ContainsAny(id, ` ,[]{}"`) {
 		return strconv.Quote(id)
 	}
-	return printable(id)
+	return plain.Text(id)
 }
 
 func list(ids []string) string {

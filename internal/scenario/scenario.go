@@ -4,6 +4,7 @@ package scenario
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -11,7 +12,7 @@ import (
 	"github.com/groupaware/groupaware/loader"
 )
 
-// File is a scenario file that was read and found well formed.
+// File is a scenario file whose tests are well formed. Mistakes in its sites come out when they are loaded.
 type File struct {
 	name  string
 	sites *loader.Source
@@ -100,7 +101,9 @@ func (f *File) runTest(ctx context.Context, c *groupaware.Client, t test) (TestR
 	result := TestResult{Name: t.name, Line: t.line, Steps: len(t.steps), Failures: []Failure{}}
 	for i, step := range t.steps {
 		failure, err := step.run(ctx, c)
-		if err != nil {
+		if _, placed := errors.AsType[loader.Problems](err); placed {
+			return result, err
+		} else if err != nil {
 			return result, fmt.Errorf("%s:%d: %s: %w", f.name, step.line, step.kind, err)
 		}
 		if failure == nil {
