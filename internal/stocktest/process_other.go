@@ -1,0 +1,7 @@
+//go:build !linux
+
+package stocktest
+
+import "syscall"
+
+func attributes(*account) *syscall.SysProcAttr { return nil }
