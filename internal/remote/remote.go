@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"strconv"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/authzed/grpcutil"
 	"go.opentelemetry.io/contrib/instrumentation/google.golang.org/grpc/otelgrpc"
@@ -46,20 +49,28 @@ const serviceConfig = `{
 const retryPolicy = `"retryPolicy": {"maxAttempts": 4, "initialBackoff": "0.05s", "maxBackoff": "0.5s", "backoffMultiplier": 2,
 	"retryableStatusCodes": ["UNAVAILABLE"]}`
 
+// longCall is how many times the timeout of a check any other call may take.
+const longCall = 6
+
 // Dial returns a connection, which connects on first use.
-func Dial(config Config) (*grpc.ClientConn, error) {
-	if len(config.Addresses) == 0 {
+func Dial(config Config, more ...grpc.DialOption) (*grpc.ClientConn, error) {
+	switch {
+	case len(config.Addresses) == 0:
 		return nil, errors.New("no address is given for SpiceDB")
+	case config.Timeout < time.Millisecond:
+		return nil, fmt.Errorf("the timeout for SpiceDB is %v; the least is 1ms", config.Timeout)
+	case strings.ContainsFunc(config.Token, unicode.IsControl):
+		return nil, errors.New("the key for SpiceDB holds a line end or another control character")
 	}
 	var nodes resolver.State
 	local := true
 	for _, address := range config.Addresses {
-		host, _, err := net.SplitHostPort(address)
-		if err != nil || host == "" {
-			return nil, fmt.Errorf("the SpiceDB address %q is not HOST:PORT", address)
+		node, err := parseAddress(address)
+		if err != nil {
+			return nil, err
 		}
-		local = local && isLoopback(host)
-		nodes.Addresses = append(nodes.Addresses, resolver.Address{Addr: address, ServerName: host})
+		local = local && isLoopback(node.ServerName)
+		nodes.Addresses = append(nodes.Addresses, node)
 	}
 	options, err := security(config, local)
 	if err != nil {
@@ -68,20 +79,37 @@ func Dial(config Config) (*grpc.ClientConn, error) {
 	reconnect := backoff.DefaultConfig
 	reconnect.BaseDelay, reconnect.MaxDelay = 100*time.Millisecond, 2*time.Second
 	options = append(options,
-		grpc.WithDefaultServiceConfig(fmt.Sprintf(serviceConfig, "authzed.api.v1", config.Timeout.Seconds(), 6*config.Timeout.Seconds(), retryPolicy)),
+		grpc.WithDefaultServiceConfig(fmt.Sprintf(serviceConfig, "authzed.api.v1", config.Timeout.Seconds(), longCall*config.Timeout.Seconds(), retryPolicy)),
 		grpc.WithDisableServiceConfig(), // DNS must not be able to make writes retry.
 		grpc.WithConnectParams(grpc.ConnectParams{Backoff: reconnect, MinConnectTimeout: 5 * time.Second}),
-		// A stock server hangs up on more frequent pings. The timeout also ends a connection whose packets go unanswered.
-		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: 6 * time.Minute, Timeout: 10 * time.Second}),
+		// A node that has gone silent is pinged, and dropped if it stays so. A stock server hangs up on a third ping with
+		// no reply to a call in between, so three must not fit into the longest call.
+		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: max(10*time.Second, longCall*config.Timeout/2), Timeout: 5 * time.Second}),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(64<<20)),
 		grpc.WithStatsHandler(otelgrpc.NewClientHandler()),
 	)
-	if len(config.Addresses) == 1 {
-		return grpc.NewClient("dns:///"+config.Addresses[0], options...)
+	options = append(options, more...)
+	if len(nodes.Addresses) == 1 {
+		return grpc.NewClient("dns:///"+nodes.Addresses[0].Addr, options...)
 	}
 	list := manual.NewBuilderWithScheme("nodes")
 	list.InitialState(nodes)
 	return grpc.NewClient("nodes:///spicedb", append(options, grpc.WithResolvers(list))...)
+}
+
+func parseAddress(address string) (resolver.Address, error) {
+	address = strings.TrimSpace(address)
+	host, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if strings.Contains(address, "@") {
+		return resolver.Address{}, errors.New("a SpiceDB address is HOST:PORT, with no user or key in it") // Not repeated: it may hold one.
+	}
+	if err != nil || host == "" || strings.ContainsAny(host, "/?# ,") {
+		return resolver.Address{}, fmt.Errorf("the SpiceDB address %q is not HOST:PORT", address)
+	}
+	return resolver.Address{Addr: address, ServerName: host}, nil
 }
 
 func security(config Config, local bool) ([]grpc.DialOption, error) {
@@ -108,5 +136,5 @@ func trusted(caFile string) (grpc.DialOption, error) {
 
 func isLoopback(host string) bool {
 	address, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && address.IsLoopback()
+	return strings.EqualFold(host, "localhost") || err == nil && address.IsLoopback()
 }
