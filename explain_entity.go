@@ -101,7 +101,7 @@ func (e *explainer) partPath(answer partRight, a ability, chain []string) Path {
 	case !standsIn:
 		return Path{
 			Role: siteRole, Via: ViaAllGroups, Break: BreakClosed, Text: fmt.Sprintf("has no site role with %s, which alone reaches it", plain.Text(allGroups)),
-			Remedy: fmt.Sprintf("have someone with %s give it a group in which %s may", plain.Text(allGroups), plain.Text(e.User)),
+			Remedy: fmt.Sprintf("have someone with %s give it a group in which %s %s", plain.Text(allGroups), plain.Text(e.User), a.has),
 		}
 	}
 	path := e.rolePath("", a, answer.holds())

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	v1 "github.com/authzed/authzed-go/proto/authzed/api/v1"
 
@@ -76,24 +77,27 @@ func writeRequest(diffs ...tuples.Diff) *v1.WriteRelationshipsRequest {
 // create stores a new site by bulk import, which is one transaction of any size. An import cannot have a
 // precondition, but it fails on a tuple that exists, and a rival's site would have the anchor.
 func (s *Store) create(ctx context.Context, site tuples.Names, all []tuples.Tuple) (string, error) {
+	// The requests are built first, because an embedded engine lets nobody else write while the stream is open.
+	var requests []*v1.ImportBulkRelationshipsRequest
+	for all = slices.Concat(version("").step(site, settledVersion()).Put, all); len(all) > 0; {
+		page := make([]*v1.Relationship, s.fitting(all))
+		for i := range page {
+			page[i] = all[i].Proto()
+		}
+		requests, all = append(requests, &v1.ImportBulkRelationshipsRequest{Relationships: page}), all[len(page):]
+	}
 	streaming, cancel := context.WithCancel(ctx)
 	defer cancel()
 	stream, err := s.permissions.ImportBulkRelationships(streaming)
 	if err != nil {
 		return "", failed(ctx, err)
 	}
-	for page := version("").step(site, settledVersion()).Put; len(page) > 0; {
-		request := &v1.ImportBulkRelationshipsRequest{Relationships: make([]*v1.Relationship, len(page))}
-		for i, t := range page {
-			request.Relationships[i] = t.Proto()
-		}
+	for _, request := range requests {
 		if err := stream.Send(request); errors.Is(err, io.EOF) {
 			break // The reason comes with the reply.
 		} else if err != nil {
 			return "", failed(ctx, err)
 		}
-		count := s.fitting(all)
-		page, all = all[:count], all[count:]
 	}
 	if _, err := stream.CloseAndRecv(); err != nil {
 		return "", writeError(ctx, err)

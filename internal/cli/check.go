@@ -1,0 +1,129 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/groupaware/groupaware"
+)
+
+func (a *app) checkCommand() *cobra.Command {
+	var file string
+	var explain bool
+	cmd := &cobra.Command{
+		Use:   "check USER ACTION RESOURCE",
+		Short: "Ask whether a user may do something",
+		Long: `Ask whether a user may do something. The exit status is 0 for allowed, 1 for denied and 2 for an error.
+
+  RESOURCE             ACTION
+  annc:bio101/trip     read, write, remove, add, submit or grade
+  site:bio101          any function, such as annc.new
+  group:bio101/lab1    any function
+  student:bio101/sam   gradebook.grade or samigo.grade
+
+The user .anon is the visitor who has not signed in. Sakai's own references and function names work too.`,
+		Example: `  groupaware check tara write annc:bio101/trip
+  groupaware check tara remove annc:bio101/trip --explain
+  groupaware check tara annc.revise.any /announcement/msg/bio101/main/trip
+  groupaware check --file questions.csv`,
+		ValidArgsFunction: completeActionAt(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ctx := cmd.Context()
+			if file != "" {
+				if len(args) > 0 || explain {
+					return errors.New("--file takes its questions from the file, and does not go with a question or --explain")
+				}
+				return a.withClient(ctx, func(client *groupaware.Client) error { return checkFile(ctx, a, client, file) })
+			}
+			if err := exactArgs(3)(cmd, args); err != nil {
+				return err
+			}
+			resource, err := groupaware.ParseResource(args[2])
+			if err != nil {
+				return err
+			}
+			q := groupaware.Question{User: args[0], Action: groupaware.Action(args[1]), Resource: resource}
+			return a.withClient(ctx, func(client *groupaware.Client) error {
+				if explain {
+					return a.explain(ctx, client, q)
+				}
+				return a.check(ctx, client, q)
+			})
+		},
+	}
+	cmd.Flags().BoolVar(&explain, "explain", false, "say why, in words")
+	cmd.Flags().StringVar(&file, "file", "", "answer the questions of a CSV `file` with the header user,action,resource; - is standard input")
+	return cmd
+}
+
+func (a *app) check(ctx context.Context, client *groupaware.Client, q groupaware.Question) error {
+	allowed, err := client.Check(ctx, q.User, q.Action, q.Resource)
+	if err != nil {
+		return err
+	}
+	if a.json {
+		return outcome(allowed, printJSON(a.stdout, struct {
+			Allowed bool `json:"allowed"`
+		}{allowed}))
+	}
+	_, err = fmt.Fprintln(a.stdout, verdict(allowed))
+	return outcome(allowed, err)
+}
+
+func (a *app) explain(ctx context.Context, client *groupaware.Client, q groupaware.Question) error {
+	why, err := client.Explain(ctx, q.User, q.Action, q.Resource)
+	if err != nil {
+		return err
+	}
+	if a.json {
+		return outcome(why.Allowed, printJSON(a.stdout, why))
+	}
+	var remedies []string
+	for _, path := range why.Paths {
+		if !why.Allowed && path.Remedy != "" && !slices.Contains(remedies, path.Remedy) {
+			remedies = append(remedies, path.Remedy)
+		}
+	}
+	text := fmt.Sprintf("%s\n%s\n", verdict(why.Allowed), why.Summary)
+	switch {
+	case len(remedies) == 1:
+		text += "\nTo allow it: " + remedies[0] + "\n"
+	case len(remedies) > 1 && why.NeedsEvery:
+		text += "\nTo allow it, do all of these:\n  " + strings.Join(remedies, "\n  ") + "\n"
+	case len(remedies) > 1:
+		text += "\nTo allow it, do one of these:\n  " + strings.Join(remedies, "\n  ") + "\n"
+	}
+	_, err = io.WriteString(a.stdout, text+"\nTo ask SpiceDB the same:\n  "+why.Zed+"\n")
+	return outcome(why.Allowed, err)
+}
+
+func verdict(allowed bool) string {
+	if allowed {
+		return "allowed"
+	}
+	return "denied"
+}
+
+// outcome is how a command ends once it has printed its yes or no.
+func outcome(yes bool, printing error) error {
+	if printing == nil && !yes {
+		return errNo
+	}
+	return printing
+}
+
+// completeActionAt offers the actions on an entity for one argument, and nothing for the others.
+func completeActionAt(position int) cobra.CompletionFunc {
+	return func(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
+		if len(args) != position {
+			return nil, cobra.ShellCompDirectiveNoFileComp
+		}
+		return []cobra.Completion{"read", "write", "remove", "add", "submit", "grade"}, cobra.ShellCompDirectiveNoFileComp
+	}
+}

@@ -1,0 +1,120 @@
+// Package cli is the groupaware command. Each subcommand has a file of its own.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// errNo ends a command with exit status 1, after it has said its no: a denied check, a failed step, a broken tuple.
+var errNo = errors.New("the answer is no")
+
+// app is what the subcommands share.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	json           bool
+	store          storeFlags
+}
+
+// Run runs the command and returns its exit status: 0 for yes, 1 for no and 2 for an error.
+func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := (&app{stdin: stdin, stdout: stdout, stderr: stderr}).rootCommand()
+	root.SetArgs(append([]string{}, args...)) // Given nil, cobra would read os.Args.
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	switch err := root.ExecuteContext(ctx); {
+	case err == nil:
+		return 0
+	case errors.Is(err, errNo):
+		return 1
+	default:
+		fmt.Fprintln(stderr, "groupaware:", err)
+		return 2
+	}
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "groupaware",
+		Short: "Permissions for course sites with groups, as Sakai designed them, decided by SpiceDB",
+		Long: `Permissions for course sites with groups, as Sakai designed them, decided by SpiceDB.
+
+Every flag also has a variable: --spicedb-token is GROUPAWARE_SPICEDB_TOKEN.
+The exit status is 0 for yes, 1 for no and 2 for an error.`,
+		Example: `  groupaware demo
+  groupaware load examples/bio101.yaml
+  groupaware check tara remove annc:bio101/trip --explain`,
+		Version:       version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			a.store.preferCommandLine(cmd.Flags())
+			return applyEnvironment(cmd.Flags())
+		},
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help (put -- before an id that begins with a dash)", err, cmd.CommandPath())
+	})
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON, for scripts")
+	a.store.register(root.PersistentFlags())
+	root.AddCommand(
+		a.demoCommand(),
+		a.loadCommand(),
+		a.exportCommand(),
+		a.checkCommand(),
+		a.entitiesCommand(),
+		a.usersCommand(),
+		a.groupsCommand(),
+		a.studentsCommand(),
+		a.formCommand(),
+		a.sitesCommand(),
+		a.testCommand(),
+		a.doctorCommand(),
+		a.schemaCommand(),
+		a.versionCommand(),
+	)
+	return root
+}
+
+func variableOf(flag string) string {
+	return "GROUPAWARE_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+}
+
+// applyEnvironment gives each flag that the command line left alone the value of its variable.
+func applyEnvironment(flags *pflag.FlagSet) error {
+	var errs []error
+	flags.VisitAll(func(flag *pflag.Flag) {
+		value := os.Getenv(variableOf(flag.Name))
+		if value != "" && !flag.Changed && flags.Set(flag.Name, value) != nil {
+			// The value is not repeated, since it may be a secret.
+			errs = append(errs, fmt.Errorf("%s is not a valid %s", variableOf(flag.Name), flag.Value.Type()))
+		}
+	})
+	return errors.Join(errs...)
+}
+
+// exactArgs requires the arguments that the command's Use line names.
+func exactArgs(count int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != count {
+			return fmt.Errorf("%s takes %d arguments, not %d: %s", cmd.Name(), count, len(args), cmd.UseLine())
+		}
+		return nil
+	}
+}
+
+func printJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
