@@ -1,38 +1,13 @@
 package datastore
 
 import (
-	"encoding/binary"
 	"hash/maphash"
 	"strings"
 	"sync"
 	"sync/atomic"
+
+	"github.com/groupaware/groupaware/internal/datastore/kv"
 )
-
-// rows are keys and values in one string, each behind its length. Tuples are cut from it without
-// copying, and the garbage collector has no pointers to follow in it.
-type rows string
-
-func appendRow[T string | []byte](buffer []byte, key, value T) []byte {
-	buffer = append(binary.AppendUvarint(buffer, uint64(len(key))), key...)
-	return append(binary.AppendUvarint(buffer, uint64(len(value))), value...)
-}
-
-// next returns the first row and the others. There must be one.
-func (r rows) next() (key, value string, rest rows) {
-	key, rest = r.field()
-	value, rest = rest.field()
-	return key, value, rest
-}
-
-func (r rows) field() (string, rows) {
-	length := 0
-	for i := 0; ; i++ {
-		length |= int(r[i]&0x7f) << (7 * i)
-		if r[i] < 0x80 {
-			return string(r[i+1 : i+1+length]), r[i+1+length:]
-		}
-	}
-}
 
 const (
 	cacheBytes    = 48 << 20
@@ -73,10 +48,32 @@ func (c *rowCache) locate(key string) (*atomic.Uint64, *cacheShard) {
 	return &c.changed[hash%changeSlots], &c.shards[hash%cacheShards]
 }
 
-// invalidate must be called for every changed key before its revision can be read.
-func (c *rowCache) invalidate(key string, at revision) {
-	changed, _ := c.locate(key)
-	changed.Store(uint64(at))
+// advance must be called for each commit before it can be read. Cached objects are brought up to
+// date rather than read again: a site's version changes with every write, and reading the site
+// would step over all that were deleted since the last compaction.
+func (c *rowCache) advance(writes []kv.Write, sorted []change, to revision) {
+	updated := map[string]rows{}
+	for len(sorted) > 0 {
+		object, n := objectOf(sorted[0].key), 1
+		if object != "" && object[:1] == byResource {
+			for n < len(sorted) && strings.HasPrefix(sorted[n].key, object) {
+				n++
+			}
+			if entry, ok := c.get(object, to-1); ok && entry.small && n <= smallRows {
+				updated[object] = entry.rows.with(sorted[:n], len(object))
+			}
+		}
+		sorted = sorted[n:]
+	}
+	for _, w := range writes {
+		changed, _ := c.locate(w.Key)
+		changed.Store(uint64(to))
+	}
+	for object, rows := range updated {
+		if len(rows) <= smallBytes {
+			c.put(object, cacheEntry{rows: rows, small: true, readAt: to})
+		}
+	}
 }
 
 func (c *rowCache) get(prefix string, at revision) (cacheEntry, bool) {

@@ -40,9 +40,7 @@ func (tx *transaction) commit(metadata *structpb.Struct) error {
 	if _, err := s.db.Commit(writes, tuples); err != nil {
 		return withStatus(err)
 	}
-	for _, w := range writes {
-		s.cache.invalidate(w.Key, tx.revision())
-	}
+	s.cache.advance(writes, changes, tx.revision())
 	s.history.publish(s.newView(tx.schema))
 	s.log.append(&logEntry{number: tx.revision(), metadata: proto.CloneOf(metadata), changes: changes})
 	return nil

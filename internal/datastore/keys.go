@@ -75,10 +75,14 @@ func objectOf(key string) string { return key[:fieldsEnd(key, 2)] }
 // mirror turns a byResource key and value into their bySubject twins.
 func mirror(key, traits string) (string, string) {
 	middle := fieldsEnd(key, 3)
-	if traits != "" {
-		traits = hasTraits
+	return bySubject + key[middle:] + key[1:middle], flagOf(traits)
+}
+
+func flagOf(traits string) string {
+	if traits == "" {
+		return ""
 	}
-	return bySubject + key[middle:] + key[1:middle], traits
+	return hasTraits
 }
 
 // parseTuple reads a key of either index that comes in two parts, split anywhere between fields.

@@ -162,12 +162,15 @@ func (q *query) subjectSpans(spans []string) []string {
 			case q.OptionalResourceType == "":
 				spans = append(spans, bySubject+selector.OptionalSubjectType+end+id+end+relation+end)
 			default:
-				spans = append(spans, bySubject+selector.OptionalSubjectType+end+id+end+relation+end+
-					q.OptionalResourceType+end+q.OptionalResourceIDPrefix)
+				spans = append(spans, subjectSpan(selector.OptionalSubjectType, id, relation, q.OptionalResourceType)+q.OptionalResourceIDPrefix)
 			}
 		}
 	}
 	return spans
+}
+
+func subjectSpan(subjectType, id, relation, resourceType string) string {
+	return bySubject + subjectType + end + id + end + relation + end + resourceType + end
 }
 
 // onlyRelation returns the one subject relation that passes a filter, or "" if several do.

@@ -21,6 +21,9 @@ func (d dice) pick(choices ...string) string { return choices[d.IntN(len(choices
 func (d dice) objectType() string            { return d.pick("doc", "docs", "user") }
 func (d dice) relation() string              { return d.pick("own", "owner") }
 
+// order is often none, as for a check.
+func (d dice) order() options.SortOrder { return options.SortOrder(max(0, d.IntN(6)-2)) }
+
 func (d dice) id() string {
 	if d.IntN(2) == 0 {
 		return "a" // an object too large for the cache, and for one page
@@ -29,6 +32,12 @@ func (d dice) id() string {
 }
 
 func (d dice) ids() (ids []string) {
+	if d.IntN(5) == 0 { // as in a list: many, side by side
+		stem := d.pick("a", "a/", "b") + fmt.Sprint(1+d.IntN(14))
+		for i := range 10 {
+			ids = append(ids, stem+fmt.Sprint(i))
+		}
+	}
 	for range d.IntN(4) {
 		ids = append(ids, d.id())
 	}
@@ -96,9 +105,8 @@ func texts(rels []tuple.Relationship) (all []string) {
 	return all
 }
 
-func expectModel(t *testing.T, d dice, reader spicedb.Reader, m model) {
+func expectModel(t *testing.T, filter spicedb.RelationshipsFilter, order options.SortOrder, reader spicedb.Reader, m model) {
 	t.Helper()
-	filter, order := d.filter(), options.SortOrder(d.IntN(4))
 	want := m.find(filter, order)
 	var got []string
 	var after options.Cursor
@@ -129,9 +137,10 @@ func TestQueriesMatchAPlainScan(t *testing.T) {
 	d := dice{rand.New(rand.NewPCG(3, 4))}
 	store := openMemory(t)
 	current := model{}
+	touched := make([]tuple.Relationship, 0, 6)
 	var models []model
 	var revisions []spicedb.Revision
-	for round := range 40 {
+	for round := range 30 {
 		written, err := store.ReadWriteTx(t.Context(), func(ctx context.Context, tx spicedb.ReadWriteTransaction) error {
 			changes := 30
 			if round == 0 {
@@ -139,6 +148,16 @@ func TestQueriesMatchAPlainScan(t *testing.T) {
 			}
 			for range changes {
 				update := tuple.Touch(d.tuple())
+				if round > 0 && d.IntN(2) == 0 {
+					other := touched[d.IntN(len(touched))]
+					update.Relationship.Resource = other.Resource
+					if d.IntN(2) == 0 {
+						update.Relationship.Subject = other.Subject
+					}
+				}
+				if len(touched) < cap(touched) && update.Relationship.Resource.ObjectID != "a" {
+					touched = append(touched, update.Relationship)
+				}
 				current[update.Relationship.RelationshipReference] = update.Relationship
 				if round > 0 && d.IntN(2) == 0 {
 					update = tuple.Delete(update.Relationship)
@@ -146,16 +165,20 @@ func TestQueriesMatchAPlainScan(t *testing.T) {
 				}
 				must(t, tx.WriteRelationships(ctx, []tuple.RelationshipUpdate{update}))
 			}
-			for range 5 {
-				expectModel(t, d, tx, current)
+			for range 4 {
+				expectModel(t, d.filter(), d.order(), tx, current)
 			}
 			return nil
 		})
 		must(t, err)
 		models, revisions = append(models, maps.Clone(current)), append(revisions, written)
-		for range 60 {
+		for _, rel := range touched { // also caches the objects for the next round to change
+			filter := spicedb.RelationshipsFilter{OptionalResourceType: rel.Resource.ObjectType, OptionalResourceIds: []string{rel.Resource.ObjectID}}
+			expectModel(t, filter, options.ByResource, store.SnapshotReader(written), current)
+		}
+		for range 50 {
 			i := max(0, round-d.IntN(4))
-			expectModel(t, d, store.SnapshotReader(revisions[i]), models[i])
+			expectModel(t, d.filter(), d.order(), store.SnapshotReader(revisions[i]), models[i])
 		}
 	}
 	stats, err := store.Statistics(t.Context())

@@ -112,14 +112,16 @@ func (s *search) find() error {
 // findAmongSubjectsRows answers "is this subject on any of these resources?" from the subject's
 // side. One read of a user's roles then serves every role that a check asks about, however large.
 func (s *search) findAmongSubjectsRows() (answered bool, err error) {
-	if len(s.OptionalResourceIds) == 0 || len(s.OptionalSubjectsSelectors) != 1 {
+	if s.OptionalResourceType == "" || len(s.OptionalResourceIds) == 0 || len(s.OptionalSubjectsSelectors) != 1 {
 		return false, nil
 	}
-	if named, wildcard := s.namesSubjects(); !named || wildcard || len(s.OptionalSubjectsSelectors[0].OptionalSubjectIds) != 1 {
+	subject := &s.OptionalSubjectsSelectors[0]
+	relation := onlyRelation(subject.RelationFilter)
+	if subject.OptionalSubjectType == "" || relation == "" ||
+		len(subject.OptionalSubjectIds) != 1 || subject.OptionalSubjectIds[0] == tuple.PublicWildcard {
 		return false, nil
 	}
-	var buffer [1]string
-	return s.findInCache(s.subjectSpans(buffer[:0])[0])
+	return s.findIfSmall(subjectSpan(subject.OptionalSubjectType, subject.OptionalSubjectIds[0], relation, s.OptionalResourceType))
 }
 
 func (s *search) bounds(index string) (from, upTo string) {
@@ -168,6 +170,9 @@ func (s *search) findAndSort(spans []string, order string) error {
 }
 
 func (s *search) findIn(spans []string) error {
+	if len(s.OptionalResourceIds) >= manySpans && s.OptionalResourceType != "" && s.Limit == nil {
+		s.source.expect(slices.Clone(spans)) // a copy, so that the spans of small queries can stay on the stack
+	}
 	for _, span := range spans {
 		if s.from > span && !strings.HasPrefix(s.from, span) {
 			continue
@@ -185,19 +190,29 @@ func (s *search) findIn(spans []string) error {
 
 // findInCache tries the rows of the span's whole object, then those of the span alone.
 func (s *search) findInCache(span string) (answered bool, err error) {
-	prefix := objectOf(span)
-	if prefix == "" {
+	object := objectOf(span)
+	if object == "" {
 		return false, nil
 	}
-	found, small, err := s.source.small(prefix)
-	if !small && err == nil && prefix != span && strings.HasSuffix(span, end) {
-		prefix = span
-		found, small, err = s.source.small(prefix)
+	found, small, err := s.source.small(object)
+	if err != nil {
+		return false, err
 	}
+	if wanted := span[len(object):]; small && !found.anyTraits(wanted) {
+		return true, s.offer(object, wanted, found)
+	}
+	if span == object || !strings.HasSuffix(span, end) {
+		return false, nil
+	}
+	return s.findIfSmall(span)
+}
+
+func (s *search) findIfSmall(span string) (answered bool, err error) {
+	found, small, err := s.source.small(span)
 	if !small || err != nil {
 		return false, err
 	}
-	return true, s.offer(prefix, span[len(prefix):], found)
+	return true, s.offer(span, "", found)
 }
 
 func (s *search) scan(span string) error {

@@ -211,5 +211,8 @@ func (tx *transaction) storedSchema() (*spicedb.ReadOnlyStoredSchema, error) {
 	return tx.schema, nil
 }
 
+// expect does nothing: only checks ask about many objects at once.
+func (tx *transaction) expect([]string) {}
+
 // hold has nothing to do: the base stays the head for as long as the transaction lasts.
 func (tx *transaction) hold(context.Context) {}

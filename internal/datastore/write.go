@@ -91,7 +91,7 @@ func checkAbsent(v *view, sorted []change) error {
 		first := sorted[0].key
 		objectType := first[:fieldsEnd(first, 1)]
 		ofType := sort.Search(len(sorted), func(i int) bool { return !strings.HasPrefix(sorted[i].key, objectType) })
-		_, stored, err := v.read(commonPrefix(first, sorted[ofType-1].key), first, 0, 0, 0)
+		stored, err := v.first(commonPrefix(first, sorted[ofType-1].key), first)
 		switch {
 		case err != nil:
 			return err

@@ -280,3 +280,32 @@ func TestALostEarlierLogIsReported(t *testing.T) {
 		t.Errorf("without the first of the logs %v: got %v, want ErrDamaged", logs, err)
 	}
 }
+
+func TestWritesStopOnceDamageIsMet(t *testing.T) {
+	disk := vfs.NewMem()
+	cfg := smallConfig(disk)
+	cfg.BufferBytes = 4 << 20
+	db := mustOpen(t, cfg)
+	var writes []Write
+	for i := range 200 {
+		writes = append(writes, step(i)...)
+	}
+	_, err := db.Commit(writes, 1)
+	must(t, errors.Join(err, db.Close()))
+	for path, data := range filesOf(t, disk, cfg.Dir) {
+		if strings.HasSuffix(path, ".sst") && len(data) > 20_000 {
+			flipped := []byte(data)
+			flipped[len(data)/2] ^= 1
+			replaceFile(t, disk, path, flipped)
+		}
+	}
+
+	db = mustOpen(t, cfg) // which does not read every block
+	snapshot := db.Snapshot()
+	_, readErr := contents(snapshot)
+	snapshot.Close()
+	if _, err := db.Commit(step(0), 1); !errors.Is(readErr, ErrDamaged) || !errors.Is(err, ErrDamaged) {
+		t.Errorf("reading gave %v and writing %v, want ErrDamaged", readErr, err)
+	}
+	must(t, db.Close())
+}

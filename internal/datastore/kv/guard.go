@@ -154,13 +154,8 @@ func (f *guardFile) SyncTo(length int64) (fullSync bool, err error) {
 	return fullSync, err
 }
 
-// Preallocate is only a hint, which not every file system takes.
-func (f *guardFile) Preallocate(offset, length int64) error {
-	if f.guard.failure() == nil {
-		_ = f.File.Preallocate(offset, length)
-	}
-	return nil
-}
+// Preallocate does nothing, or the smallest store would take as much disk as its write buffer.
+func (f *guardFile) Preallocate(_, _ int64) error { return nil }
 
 func (f *guardFile) Close() error {
 	err := f.File.Close()

@@ -110,7 +110,7 @@ func (db *DB) open(cfg Config) (err error) {
 // verify checks that every acknowledged commit is there. It only reads, because an ordinary
 // open would take a damaged log for a short one and then delete it.
 func verify(cfg Config, folder folder, acknowledged uint64) error {
-	options := pebbleOptions(cfg, folder.fs)
+	options := pebbleOptions(cfg, newGuardFS(folder.fs))
 	options.ReadOnly = true
 	options.DisableTableStats = true
 	probe, err := pebble.Open(folder.dataPath(), options)
@@ -209,10 +209,11 @@ func (db *DB) Commit(writes []Write, countDelta int64) (uint64, error) {
 }
 
 func (db *DB) writeFailure() error {
-	if cause := db.guard.failure(); cause != nil {
-		return fmt.Errorf("%w (earlier writes are safe; free some space or mend the disk, then restart): %w", ErrWriteFailed, cause)
+	cause := db.guard.failure()
+	if cause == nil || errors.Is(cause, ErrDamaged) {
+		return cause
 	}
-	return nil
+	return fmt.Errorf("%w (earlier writes are safe; free some space or mend the disk, then restart): %w", ErrWriteFailed, cause)
 }
 
 // Close closes the store. Its snapshots must be closed first.

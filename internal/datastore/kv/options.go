@@ -8,12 +8,11 @@ import (
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/bloom"
-	"github.com/cockroachdb/pebble/v2/vfs"
 )
 
 const (
-	defaultCacheBytes  = 96 << 20
-	defaultBufferBytes = 16 << 20
+	defaultCacheBytes  = 64 << 20
+	defaultBufferBytes = 32 << 20
 )
 
 // groupEnd returns the length of a key's group: all up to and including its second zero byte.
@@ -37,9 +36,9 @@ var comparer = func() *pebble.Comparer {
 	return &c
 }()
 
-func pebbleOptions(cfg Config, fs vfs.FS) *pebble.Options {
+func pebbleOptions(cfg Config, guard *guardFS) *pebble.Options {
 	options := &pebble.Options{
-		FS:       fs,
+		FS:       guard,
 		Comparer: comparer,
 		Merger:   tallyMerger,
 		Logger:   quietLogger{},
@@ -50,12 +49,20 @@ func pebbleOptions(cfg Config, fs vfs.FS) *pebble.Options {
 		MemTableSize:       uint64(cmp.Or(cfg.BufferBytes, defaultBufferBytes)),
 		// Writes wait for flushes, which the guard lets finish on a failed disk,
 		// but never for compactions, which it does not.
-		MemTableStopWritesThreshold: 3,
+		MemTableStopWritesThreshold: 2,
 		L0StopWritesThreshold:       math.MaxInt32,
-		// The default ends the process. The read that met the damage returns it as an error.
-		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}},
+		// Tuples compress to some 25 bytes, so with the defaults a load would rewrite much the same
+		// 64 MB after every other flush.
+		L0CompactionThreshold: 8,
+		LBaseMaxBytes:         16 << 20,
+		// The default ends the process. A read that meets damage returns it, but a compaction
+		// has nobody to tell, so writes stop and do the telling.
+		EventListener: &pebble.EventListener{DataCorruption: func(info pebble.DataCorruptionInfo) {
+			guard.fail(damaged(info.Details))
+		}},
 	}
 	options.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
+	options.Levels[0].IndexBlockSize = 64 << 10 // few and large, so that they stay in the cache
 	return options
 }
 

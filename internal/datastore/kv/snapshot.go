@@ -1,7 +1,7 @@
 package kv
 
 import (
-	"errors"
+	"bytes"
 	"sync"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -28,30 +28,44 @@ func (s *Snapshot) Close() {
 
 // Get returns the value of one key.
 func (s *Snapshot) Get(key string) (value string, found bool, err error) {
-	err = s.scan([]byte(key), []byte(key+"\x00"), key, func(_, v []byte) bool {
+	err = s.scan([]byte(key), []byte(key+"\x00"), key, withValues(func(_, v []byte) bool {
 		value, found = string(v), true
 		return false
-	})
+	}))
 	return value, found, err
 }
 
 // Scan visits, in order, the keys that start with prefix and are not below from, until visit
 // returns false. The slices are valid only during the call, and visit must not use the snapshot.
 func (s *Snapshot) Scan(prefix, from string, visit func(key, value []byte) bool) error {
-	lower, upper := []byte(max(prefix, from)), after(prefix)
-	if upper != nil && from >= string(upper) {
-		return nil
-	}
-	return s.scan(lower, upper, prefix, visit)
+	return s.scan([]byte(max(prefix, from)), after(prefix), prefix, withValues(visit))
 }
 
-func (s *Snapshot) scan(lower, upper []byte, prefix string, visit func(key, value []byte) bool) error {
+// ScanKeys is Scan without reading the values, which lie elsewhere on disk.
+func (s *Snapshot) ScanKeys(prefix, from string, visit func(key []byte, hasValue bool) bool) error {
+	return s.scan([]byte(max(prefix, from)), after(prefix), prefix, func(it *pebble.Iterator) bool {
+		value := it.LazyValue()
+		return visit(it.Key(), value.Len() > 0)
+	})
+}
+
+func withValues(visit func(key, value []byte) bool) func(*pebble.Iterator) bool {
+	return func(it *pebble.Iterator) bool {
+		value, err := it.ValueAndErr() // the iterator keeps the error
+		return err == nil && visit(it.Key(), value)
+	}
+}
+
+func (s *Snapshot) scan(lower, upper []byte, prefix string, visit func(*pebble.Iterator) bool) error {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	if s.pebble == nil {
 		return ErrClosed
 	}
-	it, err := s.pebble.NewIter(&pebble.IterOptions{LowerBound: lower, UpperBound: upper})
+	if upper != nil && bytes.Compare(lower, upper) >= 0 {
+		return nil
+	}
+	it, err := s.pebble.NewIter(&pebble.IterOptions{LowerBound: lower, UpperBound: upper, UseL6Filters: true})
 	if err != nil {
 		return readError(err)
 	}
@@ -61,16 +75,10 @@ func (s *Snapshot) scan(lower, upper []byte, prefix string, visit func(key, valu
 	} else {
 		valid = it.First()
 	}
-	for ; valid; valid = it.Next() {
-		var value []byte
-		if value, err = it.ValueAndErr(); err != nil || !visit(it.Key(), value) {
-			break
-		}
+	for valid && visit(it) {
+		valid = it.Next()
 	}
-	if closeErr := it.Close(); !errors.Is(closeErr, err) {
-		err = errors.Join(err, closeErr)
-	}
-	return readError(err)
+	return readError(it.Close())
 }
 
 // after returns the least key above all that start with prefix, or nil if there is none.
