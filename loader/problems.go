@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/groupaware/groupaware/internal/source"
 	"github.com/groupaware/groupaware/internal/textfile"
@@ -29,13 +28,7 @@ func (p Problem) Error() string {
 // Problems is all that is wrong with the sources, by file and line. After the first thousand, a last one counts the rest.
 type Problems []Problem
 
-func (ps Problems) Error() string {
-	lines := make([]string, len(ps))
-	for i, p := range ps {
-		lines[i] = p.Error()
-	}
-	return strings.Join(lines, "\n")
-}
+func (ps Problems) Error() string { return source.Lines(ps) }
 
 // published sorts a list by line, keeping the files in the order in which they came.
 func published(list source.List, noun string) Problems {

@@ -39,10 +39,13 @@ func (p Problem) Error() string {
 // Problems is several mistakes, as one error.
 type Problems []Problem
 
-func (ps Problems) Error() string {
-	lines := make([]string, len(ps))
-	for i, p := range ps {
-		lines[i] = p.Error()
+func (ps Problems) Error() string { return Lines(ps) }
+
+// Lines puts each error on a line of its own.
+func Lines[E error](errs []E) string {
+	lines := make([]string, len(errs))
+	for i, err := range errs {
+		lines[i] = err.Error()
 	}
 	return strings.Join(lines, "\n")
 }
