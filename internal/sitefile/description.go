@@ -1,6 +1,8 @@
 package sitefile
 
 import (
+	"bytes"
+	"encoding/gob"
 	"hash/maphash"
 	"slices"
 
@@ -11,8 +13,8 @@ import (
 // description is what a file says about one site. It is all that stays in memory until the site is written, so it
 // holds no template and no node.
 type description struct {
-	// site has no tables.
-	site              site.Site
+	// packed is the site without its tables. As bytes it takes a third of the room of its maps.
+	packed            []byte
 	roles, groupRoles tableEdit
 	ownRoles          map[string]tableEdit // of the groups that have some
 	keepsEntities     bool
@@ -53,9 +55,20 @@ func (d *description) locate(at site.Place) source.Position {
 	return d.start
 }
 
+func (d *description) pack(s *site.Site) error {
+	var packed bytes.Buffer
+	err := gob.NewEncoder(&packed).Encode(s)
+	d.packed, d.marks = bytes.Clone(packed.Bytes()), slices.Clone(d.marks) // without the spare room
+	return err
+}
+
 // edit replaces the stored site, but for its entities if the file does not speak of them.
 func (d *description) edit(stored *site.Site) (*site.Site, error) {
-	s := d.site.Clone()
+	s := new(site.Site)
+	if err := gob.NewDecoder(bytes.NewReader(d.packed)).Decode(s); err != nil {
+		return nil, err
+	}
+	s = s.Clone() // which has no nil map
 	template := site.New(s.ID, s.Type)
 	s.Roles = d.roles.apply(template.Roles).Clone()
 	s.GroupRoles = d.groupRoles.apply(template.GroupRoles).Clone()

@@ -15,7 +15,7 @@ var (
 
 func (r *siteReader) entities(list []*yaml.Node) {
 	entities := make(map[site.Key]site.Entity, len(list))
-	r.description.site.Entities = entities
+	r.draft.Entities = entities
 	ids := map[string]idSet{}
 	lines := map[string]int{}
 	nullParents := map[site.Key]string{}
@@ -68,7 +68,7 @@ func (r *siteReader) entity(n *yaml.Node, fields map[string]*yaml.Node, at site.
 	r.given(fields["closed"], "closed", "leave the entity open")
 	entity := site.Entity{Parent: r.optional(fields["parent"], "the parent"), Closed: r.flag(fields["closed"], "closed")}
 	if owner := fields["owner"]; owner != nil {
-		if _, member := r.description.site.Members[nullWord(owner)]; member || !isNull(resolve(owner)) {
+		if _, member := r.draft.Members[nullWord(owner)]; member || !isNull(resolve(owner)) {
 			entity.Owner, _ = r.user(owner)
 		}
 	}

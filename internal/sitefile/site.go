@@ -24,6 +24,7 @@ var (
 type siteReader struct {
 	*reader
 	*description
+	draft *site.Site // without tables
 	// The tables in force, by which a role's spelling is judged.
 	siteTable, groupTable site.Table
 	groupIDs              idSet
@@ -52,16 +53,17 @@ func (r *reader) site(n *yaml.Node) {
 	}
 	ok = ok && r.first(r.siteLines, id, fields["id"], "the site")
 
-	d := &description{start: r.at(n), site: site.Site{ID: id}}
-	(&siteReader{reader: r, description: d, groupIDs: newIDSet("group id")}).read(fields)
-	if ok {
-		d.marks = slices.Clone(d.marks) // without the spare room
+	d, s := &description{start: r.at(n)}, &site.Site{ID: id}
+	(&siteReader{reader: r, description: d, draft: s, groupIDs: newIDSet("group id")}).read(fields)
+	if err := d.pack(s); err != nil {
+		r.fail(n, "the site cannot be kept in memory: %v", err)
+	} else if ok {
 		r.Sites = append(r.Sites, source.Site{ID: id, Edit: d.edit, Locate: d.locate})
 	}
 }
 
 func (r *siteReader) read(fields map[string]*yaml.Node) {
-	s := &r.description.site
+	s := r.draft
 	for _, key := range siteKeys {
 		r.mark(site.Place{Field: key}, fields[key])
 	}
@@ -105,7 +107,7 @@ func (r *siteReader) members(n *yaml.Node, at site.Place, put func(user, role st
 }
 
 func (r *siteReader) inactive(list *yaml.Node) {
-	members := r.description.site.Members
+	members := r.draft.Members
 	for _, n := range r.list(list, "inactive") {
 		user, ok := r.user(n)
 		if member, known := members[user]; ok && known {
@@ -153,7 +155,7 @@ func (r *siteReader) group(n *yaml.Node, lines map[string]int) {
 	if !ok || !r.first(lines, id, fields["id"], "the group") {
 		return
 	}
-	r.description.site.Groups[id] = group
+	r.draft.Groups[id] = group
 	if edit.set != nil || edit.without != nil {
 		if r.ownRoles == nil {
 			r.ownRoles = map[string]tableEdit{}
@@ -164,7 +166,7 @@ func (r *siteReader) group(n *yaml.Node, lines map[string]int) {
 
 // memberList reads the members of a group who keep their site role.
 func (r *siteReader) memberList(list *yaml.Node, at site.Place, group site.Group) {
-	members := r.description.site.Members
+	members := r.draft.Members
 	lines := map[string]int{}
 	for _, n := range list.Content {
 		user, ok := r.user(n)
@@ -185,5 +187,5 @@ func (r *siteReader) nearMember(user string) string {
 	if r.Errors.Full() {
 		return ""
 	}
-	return suggest.Hint(user, slices.Collect(maps.Keys(r.description.site.Members)))
+	return suggest.Hint(user, slices.Collect(maps.Keys(r.draft.Members)))
 }
