@@ -3,6 +3,7 @@ package embedded
 import (
 	"context"
 	"errors"
+	"time"
 
 	v1 "github.com/authzed/authzed-go/proto/authzed/api/v1"
 	"github.com/authzed/spicedb/pkg/datalayer"
@@ -21,6 +22,7 @@ var errClosed = status.Error(codes.Unavailable, "the embedded SpiceDB is closed"
 
 // Invoke calls a unary method of SpiceDB's v1 API directly, without encoding anything, so reply may
 // share memory with request. Call options and metadata are ignored; a trace in ctx continues.
+// A read whose ctx has no deadline gets 30 seconds.
 func (e *Engine) Invoke(ctx context.Context, name string, request, reply any, _ ...grpc.CallOption) error {
 	m := e.services.methods[name]
 	into, ok := reply.(proto.Message)
@@ -33,7 +35,8 @@ func (e *Engine) Invoke(ctx context.Context, name string, request, reply any, _ 
 	if err := validate(request); err != nil {
 		return err
 	}
-	ctx = e.callContext(ctx)
+	ctx, cancel := e.unaryContext(ctx, request)
+	defer cancel()
 	if err := e.chooseRevision(ctx, request); err != nil {
 		return asStatus(ctx, err)
 	}
@@ -59,9 +62,25 @@ func (e *Engine) callContext(ctx context.Context) context.Context {
 	return consistency.ContextWithHandle(datalayer.ContextWithDataLayer(ctx, e.data))
 }
 
+// defaultReadTimeout ends a hang in SpiceDB: an all() arrow over subjects of several types waits
+// for ever if one type fails, as on a cycle, before the next has started.
+const defaultReadTimeout = 30 * time.Second
+
+type readRequest interface{ GetConsistency() *v1.Consistency }
+
+// unaryContext is a callContext in which a read always has a deadline.
+func (e *Engine) unaryContext(ctx context.Context, request any) (context.Context, context.CancelFunc) {
+	_, isRead := request.(readRequest)
+	if _, bounded := ctx.Deadline(); bounded || !isRead {
+		return e.callContext(ctx), func() {}
+	}
+	ctx, cancel := context.WithTimeout(ctx, e.readTimeout)
+	return e.callContext(ctx), cancel
+}
+
 // chooseRevision notes in a callContext the revision that a request is to be answered at.
 func (e *Engine) chooseRevision(ctx context.Context, request any) error {
-	if fresh, ok := request.(interface{ GetConsistency() *v1.Consistency }); ok {
+	if fresh, ok := request.(readRequest); ok {
 		if token := fresh.GetConsistency().GetAtLeastAsFresh(); token != nil {
 			// SpiceDB answers another store's token at the head too, but warns on stderr.
 			decoded, err := zedtoken.DecodeRevision(token, e.data)

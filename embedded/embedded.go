@@ -11,6 +11,7 @@ import (
 	"math"
 	"path/filepath"
 	"sync"
+	"time"
 
 	"github.com/authzed/spicedb/pkg/datalayer"
 	"github.com/cockroachdb/pebble/v2/vfs"
@@ -36,6 +37,8 @@ type Engine struct {
 	store    *datastore.Store
 	data     datalayer.DataLayer
 	services *services
+
+	readTimeout time.Duration
 
 	// running ends when the engine closes, and with it every stream.
 	running context.Context
@@ -81,7 +84,7 @@ func open(ctx context.Context, dir string, config datastore.Config) (*Engine, er
 	if err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
-	e := &Engine{dir: dir, store: store, data: store.DataLayer(), services: services}
+	e := &Engine{dir: dir, store: store, data: store.DataLayer(), services: services, readTimeout: defaultReadTimeout}
 	e.running, e.stop = context.WithCancel(context.Background())
 	return e, nil
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	v1 "github.com/authzed/authzed-go/proto/authzed/api/v1"
 	"go.opentelemetry.io/otel"
@@ -161,6 +162,27 @@ func TestRefusalsAreThoseOfSpiceDB(t *testing.T) {
 		}
 		if allowed(t, conn, "doc:b#read@user:sam", nil) {
 			t.Error("a refused write took effect")
+		}
+	})
+}
+
+func TestACheckThatHangsSpiceDBEndsInAnError(t *testing.T) {
+	eachRoute(t, func(t *testing.T, engine *Engine, conn grpc.ClientConnInterface) {
+		engine.readTimeout = 100 * time.Millisecond
+		writeSchema(t, conn, `
+			definition user {}
+			definition area {
+				relation within: area | zone
+				permission enter = within.all(enter)
+			}
+			definition zone {
+				relation within: area
+				permission enter = within->enter
+			}`)
+		write(t, conn, "area:a#within@area:a", "area:a#within@zone:z", "zone:z#within@area:a")
+		answer, err := v1.NewPermissionsServiceClient(conn).CheckPermission(t.Context(), question("area:a#enter@user:sam", nil))
+		if status.Code(err) != codes.DeadlineExceeded {
+			t.Errorf("got %v and %v, want DeadlineExceeded", answer, err)
 		}
 	})
 }

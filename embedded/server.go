@@ -53,11 +53,16 @@ func (e *Engine) serveUnary(ctx context.Context, request any, info *grpc.UnarySe
 	if err := e.admit(ctx); err != nil {
 		return nil, err
 	}
-	ctx = e.callContext(ctx)
+	ctx, cancel := e.unaryContext(ctx, request)
+	defer cancel()
 	if err := e.chooseRevision(ctx, request); err != nil {
 		return nil, err
 	}
-	return service.UnaryInterceptor()(ctx, request, info, handler)
+	response, err := service.UnaryInterceptor()(ctx, request, info, handler)
+	if err != nil {
+		return nil, asStatus(ctx, err)
+	}
+	return response, nil
 }
 
 func (e *Engine) serveStream(implementation any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) error {

@@ -23,6 +23,10 @@ import (
 	"github.com/groupaware/groupaware/internal/datastore"
 )
 
+// chunkSize is how many objects SpiceDB asks about at once. Its default of 100 suits SQL; this
+// takes all the groups of an entity in one step.
+const chunkSize = 1000
+
 var serviceDescs = []*grpc.ServiceDesc{
 	&v1.PermissionsService_ServiceDesc,
 	&v1.SchemaService_ServiceDesc,
@@ -133,7 +137,7 @@ func serverConfig(store *datastore.Store, seen chan<- any) *server.Config {
 		OTel:                         server.OTelConfig{PrometheusRegistry: prometheus.NewRegistry()},
 		ExperimentalSchemaMode:       "read-new-write-new",
 		DispatchMaxDepth:             50,
-		DispatchChunkSize:            100,
+		DispatchChunkSize:            chunkSize,
 		MaximumUpdatesPerWrite:       maxUpdates,
 		MaxCaveatContextSize:         4096,
 		EnableRelationshipExpiration: true,
@@ -153,7 +157,7 @@ func serverConfig(store *datastore.Store, seen chan<- any) *server.Config {
 // lacks the cluster's cache keys and request merging, and tries a union's branches one at a time.
 // SpiceDB keeps it in a private field. Should that move, the server builds its usual, slower one.
 func useSequentialDispatcher(config *server.Config) {
-	permissions, err := checker.NewPermissions(checker.Config{Datastore: config.Datastore, DispatchConcurrencyLimit: 1})
+	permissions, err := checker.NewPermissions(checker.Config{Datastore: config.Datastore, DispatchConcurrencyLimit: 1, DispatchChunkSize: chunkSize})
 	if err != nil {
 		return
 	}
