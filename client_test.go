@@ -105,8 +105,8 @@ func TestAFailureAtAnyCallIsAnError(t *testing.T) {
 
 func TestAStoreThatIsNotOursIsRefused(t *testing.T) {
 	for name, tc := range map[string]struct{ schema, want string }{
-		"someone else's":         {"definition user {}\ndefinition document { relation viewer: user }", "not groupaware's"},
-		"another with platforms": {"definition user {}\ndefinition platform { relation admin: user }", "not groupaware's"},
+		"someone else's":         {"definition user {}\ndefinition document { relation viewer: user; }", "not groupaware's"},
+		"another with platforms": {"definition user {}\ndefinition platform { relation admin: user; }", "not groupaware's"},
 		"ours, edited":           {strings.ReplaceAll(groupaware.Schema(), "audience.all(", "audience.any("), "has been changed"},
 	} {
 		engine := newEngine(t)

@@ -13,10 +13,10 @@ func TestExplanationsInWords(t *testing.T) {
   entities: [{app: annc, id: old, closed: true}, {app: annc, id: news}]}]`)
 	for text, want := range map[string]struct{ summary, remedy string }{
 		"sam read annc:bio101/welcome":             {"It is for the whole site. sam is Student in the site, which may read.", ""},
-		"sue read annc:bio101/goggles":             {"It is for lab1. sue has no role in lab1.", "add sue to lab1 as Instructor, Student or Teaching Assistant"},
+		"sue read annc:bio101/goggles":             {"It is for lab1. sue has no role in lab1.", "add sue to lab1 as Auditor, Instructor, Student or Teaching Assistant"},
 		"sam write annc:bio101/goggles":            {"sam is Student in lab1, which may not write.", "give annc.revise.any to the role Student in lab1, or make sam Instructor or Teaching Assistant there"},
 		"ivy read annc:bio101/goggles":             {"ivy is inactive in the site", "make ivy active"},
-		"eve read annc:bio101/goggles":             {"eve is not a member of the site.", "add eve to the site, then add eve to lab1 as Instructor, Student or Teaching Assistant"},
+		"eve read annc:bio101/goggles":             {"eve is not a member of the site.", "add eve to the site, then add eve to lab1 as Auditor, Instructor, Student or Teaching Assistant"},
 		".anon read annc:bio101/welcome":           {".anon has not signed in.", "sign in as a member who may"},
 		"audrey read annc:bio101/trip":             {"audrey is Auditor in the site, which may read, and has annc.all.groups", ""},
 		"audrey write annc:bio101/goggles":         {"which may not write, and has annc.all.groups", "give annc.revise.any to the role Auditor in the site, or make audrey Instructor there"},

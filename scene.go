@@ -92,17 +92,17 @@ func (s *scene) readChain(ctx context.Context, id string) ([]string, error) {
 
 // open reads an entity that the user acts on. To a user who may neither read, write nor remove it, it does not exist.
 func (s *scene) open(ctx context.Context, id string) (chain []string, err error) {
+	if chain, err = s.readChain(ctx, id); err != nil {
+		return nil, err
+	}
 	seen := []*bool{s.may(needRead, id), s.may(needWrite, id), s.may(needRemove, id)}
 	if err := s.send(ctx); err != nil {
 		return nil, err
 	}
-	if !anyYes(seen) {
+	if !anyYes(seen) || len(chain) == 0 {
 		return nil, errNoEntity()
 	}
-	if chain, err = s.readChain(ctx, id); err == nil && len(chain) == 0 {
-		return nil, errNoEntity()
-	}
-	return chain, err
+	return chain, nil
 }
 
 func (s *scene) may(n need, id string) *bool { return s.ask(s.object(id), n.permission) }

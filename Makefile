@@ -1,0 +1,45 @@
+ZED_VERSION := v1.2.1
+GOLANGCI_LINT_VERSION := v2.13.2
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+TOOLS := $(CURDIR)/.tools
+
+.PHONY: build test test-race test-crash lint bench dist tools
+
+build: ## the command, as ./groupaware
+	go build -o groupaware ./cmd/groupaware
+
+test: ## everything but the container tests
+	go test -timeout 40m ./...
+
+test-race: ## the tests of concurrent code, with the race detector
+	go test -race -timeout 40m -run 'Race|Interleav|Starve|Concurrent|Snapshot|Remember|Overlap' \
+		. ./embedded ./internal/conformance ./internal/memo
+
+test-crash: ## kill the real process 200 times
+	GROUPAWARE_CRASH_ROUNDS=200 go test -count=1 -v -timeout 60m ./internal/crashtest
+
+lint: $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)
+	go vet ./...
+	$(TOOLS)/golangci-lint run ./...
+
+bench: ## needs MariaDB and PostgreSQL installed; BENCH_FLAGS=-help lists the options
+	go run ./internal/bench $(BENCH_FLAGS)
+
+dist: ## an archive for GOOS and GOARCH, in dist/
+	name=groupaware-$(VERSION)-$$(go env GOOS)-$$(go env GOARCH) && rm -rf dist/$$name && mkdir -p dist/$$name/examples && \
+	CGO_ENABLED=0 go build -trimpath -o dist/$$name/ \
+		-ldflags '-s -w -X github.com/groupaware/groupaware/internal/cli.release=$(VERSION)' ./cmd/groupaware && \
+	cp -R README.md LICENSE schema.zed docs dist/$$name/ && cp examples/*.yaml dist/$$name/examples/ && \
+	tar -C dist -czf dist/$$name.tar.gz $$name && rm -r dist/$$name && echo dist/$$name.tar.gz
+
+tools: $(TOOLS)/zed-$(ZED_VERSION) $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION) ## the pinned tools, in .tools/
+
+$(TOOLS)/zed-$(ZED_VERSION):
+	GOBIN=$(TOOLS) go install github.com/authzed/zed/cmd/zed@$(ZED_VERSION)
+	touch $@
+
+$(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION):
+	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	touch $@
+
+include deploy/cluster.mk

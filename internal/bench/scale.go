@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/groupaware/groupaware"
+)
+
+// scalePart compares the campus with one of ten times the sites.
+func (b *bench) scalePart(ctx context.Context) error {
+	big, err := newCampus(b.dir, 10*b.sites, 30*b.questions)
+	if err != nil {
+		return err
+	}
+	cost, err := b.command.load(ctx, big)
+	if err != nil {
+		return err
+	}
+	size := fmt.Sprintf("%d sites", big.sites)
+	b.report.atMost(fmt.Sprintf("%s: load, over that of %d", size, b.sites), cost.took.Seconds()/b.loaded.took.Seconds(), 12, "×")
+	b.report.atMost(size+": peak memory of the load", cost.peakMB, 2048, " MB")
+	b.report.other(size+": load; on disk", fmt.Sprintf("%s; %s MB", short(cost.took), rounded(cost.diskMB)))
+
+	err = b.withEmbedded(ctx, b.campus, func(usual *groupaware.Client) error {
+		return b.withEmbedded(ctx, big, func(client *groupaware.Client) error {
+			few := checks("Embedded, first time", facade(usual), b.campus.take(b.questions))
+			many := checks("Embedded, first time, "+size, facade(client), big.take(b.questions))
+			if err := measure(ctx, few, many); err != nil {
+				return err
+			}
+			b.report.time(many)
+			b.report.atMost(fmt.Sprintf("%s: check, over that of %d", size, b.sites), many.over(few), 1.5, "×")
+			return nil
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return b.withService(ctx, big, func(s *service, overHTTP []caller) error {
+		if _, err := b.throughput(ctx, "HTTP, 8 callers, "+size, overHTTP, big, big.take(b.questions/2), big.take(25*b.questions)); err != nil {
+			return err
+		}
+		peak, err := peakMB(s.cmd.Process.Pid)
+		b.report.atMost(size+": start of the server", s.startup.Seconds(), 2, " s")
+		b.report.atMost(size+": peak memory of the server, under 8 callers", peak, 512, " MB")
+		return err
+	})
+}
