@@ -39,6 +39,7 @@ func (r *reader) id(row row, column int, kind, within string) (string, bool) {
 	}
 	if fault := idFault(row, column); fault != "" {
 		r.src.Errorf(row.at, "the %s %s %s", kind, row.Quote(column), fault)
+		r.lostIDs = true
 		return "", false
 	}
 	key := spelling{kind, within, textfile.FoldCase(text)}

@@ -31,8 +31,8 @@ type importRow struct {
 	at          source.Position
 }
 
-// isGroupImport reports whether most of a file's first rows are pairs, and none is the header of another table.
-func isGroupImport(file *textfile.File) bool {
+// isGroupImport reports whether a file has no other table's header, and either is said to be for a site or consists of pairs.
+func isGroupImport(file *textfile.File, siteGiven bool) bool {
 	pairs, others := 0, 0
 	for row := range firstRows(file.Positional(importWidth), 20) {
 		if row.Text(importUser) != "" && !row.Long() {
@@ -45,7 +45,7 @@ func isGroupImport(file *textfile.File) bool {
 	_, noSite := file.Table(columns[plainSite], columns[plainUser])
 	_, noRole := file.Table(columns[plainRole])
 	_, noPassword := file.Table(textfile.Column{Name: "password"})
-	return pairs > 0 && pairs >= others && noSite != nil && noRole != nil && noPassword != nil
+	return (siteGiven || pairs > 0 && pairs >= others) && noSite != nil && noRole != nil && noPassword != nil
 }
 
 func (r *reader) readGroups(file *textfile.File) error {

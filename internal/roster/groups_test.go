@@ -42,6 +42,7 @@ func TestGroupImportMistakes(t *testing.T) {
 	store.refuses(t, text("A,sam\nA,Tara\nA,zed\n"), forBio, `f:2: "Tara" is not a member of site "bio"; did you mean "tara"?`, "f:3:")
 	store.refuses(t, text("A,sam\nA,lee\nA,tara\nTeam, A,lee\nB,\n,sam\n"), forBio,
 		"f:4: the row has more than a group title and a user", "f:5: the row has no user", `f:6: the group title "" is empty`)
+	store.refuses(t, text("A,sam,late\n"), forBio, "f:1: the row has more than a group title and a user")
 	store.refuses(t, text(bio), source.Options{Site: "bio", Format: source.Groups}, "f:1: the row has more than")
 
 	retitle(store, "lab1", "Lab")

@@ -242,7 +242,7 @@ func (o *oneRoster) classOf(row row, id string, deleted bool) *class {
 		o.classes[id] = &class{id: id, at: row.at}
 	}
 	if o.classes[id] == nil && !deleted {
-		o.suspect(row.at, "the class %.80q is not in classes.csv", id)
+		o.unlisted(row.at, "class", id, classesTable)
 	}
 	return o.classes[id]
 }
@@ -254,7 +254,7 @@ func (o *oneRoster) accountOf(row row, sourcedID string, deleted bool) account {
 	case listed:
 		return user
 	case o.modes[usersTable] == bulk && !deleted:
-		o.suspect(row.at, "the user %.80q is not in users.csv", sourcedID)
+		o.unlisted(row.at, "user", sourcedID, usersTable)
 	case !o.opts.Usernames:
 		return account{id: sourcedID}
 	case o.modes[usersTable] != bulk:

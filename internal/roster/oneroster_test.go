@@ -61,8 +61,8 @@ func TestOneRosterSample(t *testing.T) {
 }
 
 func TestOneRosterBundlesThatBreakTheSpecification(t *testing.T) {
-	replaced := func(file, old, new string) files {
-		return bulkBundle.with(file, strings.ReplaceAll(bulkBundle[file], old, new))
+	replaced := func(file, from, to string) files {
+		return bulkBundle.with(file, strings.ReplaceAll(bulkBundle[file], from, to))
 	}
 	for name, in := range map[string]input{
 		"a folder":           bulkBundle,
@@ -189,6 +189,24 @@ func TestComingBackToOneSectionDoesNotReopenAnother(t *testing.T) {
 	require.Contains(t, store.load(t, deltaOf("enrollments", "2,active,B,sam,student,,,\n"), withSections()), `"sam" becomes active again`)
 	require.Equal(t, "sam=S | A: | B: sam=S", store.show(courseSite))
 	store.refuses(t, deltaOf("enrollments", "2,active,Z,sam,student,,,\n"), withSections(), `d/enrollments.csv:2: the class "Z" is not in classes.csv, and is not a section`)
+}
+
+func TestASpoiledIDIsReportedOnce(t *testing.T) {
+	in := bulkBundle.with("users.csv", strings.Replace(bulkBundle["users.csv"], "sam", "6.04863E+11", 1))
+	require.NotContains(t, campus{}.refuses(t, in, asOf(day), `d/users.csv:4: the user "6.04863E+11" is a number`), "enrollments.csv")
+}
+
+func TestATotalsRowIsNotASite(t *testing.T) {
+	for _, in := range []files{
+		bulkBundle.with("classes.csv", bulkBundle["classes.csv"]+"Total,,,,2\n"),
+		sakoraFeed.with("courseOfferings.csv", sakoraFeed["courseOfferings.csv"]+"Total,2026,\n"),
+	} {
+		for _, opts := range []source.Options{{}, withSections()} {
+			store := campus{}
+			require.Contains(t, store.load(t, in, opts), `"Total" has no title and no members, so no site is made for it`)
+			require.NotContains(t, store, "Total")
+		}
+	}
 }
 
 func TestOneRosterMistakes(t *testing.T) {

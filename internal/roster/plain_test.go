@@ -55,6 +55,7 @@ func TestPlainTableMistakes(t *testing.T) {
 	for in, want := range map[text]string{
 		header:                                                         "f:1: the table has a header but no rows",
 		header + "bio,,sam,Stu":                                        `f:2: site "bio": unknown role "Stu"; the roles are "Instructor", "Student", "Teaching Assistant"`,
+		header + "bio,lab1,sam,Boss\n":                                 `f:2: site "bio": unknown role "Boss"`,
 		header + "bio,,sam,.auth\n":                                    `unknown role ".auth"`,
 		header + "bio,,sam":                                            "f:2: the row has no role",
 		header + "bio,lab1,,Student\n":                                 "f:2: the row has no user",

@@ -84,7 +84,7 @@ func (r *reader) readSingle(name string, data []byte) error {
 		return err
 	case isPartOfFeed(file):
 		return refuse(name, "it is one file of a OneRoster or Sakora feed; load the folder or zip that holds all of them")
-	case isGroupImport(file):
+	case isGroupImport(file, r.opts.Site != ""):
 		return r.readGroups(file)
 	}
 	return err

@@ -26,6 +26,8 @@ type reader struct {
 	roleMap   map[string]string // by word
 	roles     map[roleKey]*merge.Role
 
+	lostIDs bool // some row's id could not be read
+
 	bytesDone, bytesNow, bytesTotal int // before this file, in it, and in all
 }
 
@@ -96,6 +98,13 @@ func (r *reader) suspect(at source.Position, format string, args ...any) {
 		r.src.Warnf(at, "%s", message)
 	} else {
 		r.src.Errorf(at, "%s; the feed may be cut short (--force loads it as it is)", message)
+	}
+}
+
+// unlisted reports a row about something that its own file does not list, unless that may only follow from an earlier mistake.
+func (r *reader) unlisted(at source.Position, kind, id, table string) {
+	if !r.lostIDs {
+		r.suspect(at, "the %s %.80q is not in %s.csv", kind, id, table)
 	}
 }
 

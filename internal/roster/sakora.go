@@ -129,7 +129,7 @@ func (s sakora) offering(row row) {
 func (s sakora) listed(row row, column int, kind, file string, sites map[string]*merge.Roster) (string, *merge.Roster) {
 	id, ok := s.id(row, column, kind, "")
 	if ok && sites[id] == nil {
-		s.suspect(row.at, "the %s %s is not in %s.csv", kind, row.Quote(column), file)
+		s.unlisted(row.at, kind, id, file)
 	}
 	return id, sites[id]
 }

@@ -141,8 +141,8 @@ func decodeWindows(name, raw string) (text string, notes []Note, err error) {
 		}
 	}
 	if encoded >= 0 {
-		return "", nil, errorAt(name, lineAt(raw, foreign), "this line is not UTF-8, though line %d looks like it: "+
-			"the file mixes encodings, is in a code page other than Windows-1252, or is cut short; %s", lineAt(raw, encoded), saveAsUTF8)
+		return "", nil, errorAt(name, lineAt(raw, foreign), "the byte 0x%02X is not UTF-8, though other text on line %d is: the file mixes encodings, "+
+			"is in a code page other than Windows-1252, or is cut short; %s", raw[foreign], lineAt(raw, encoded), saveAsUTF8)
 	}
 	var out strings.Builder
 	out.Grow(len(raw) + len(raw)/8)

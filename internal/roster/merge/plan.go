@@ -151,7 +151,7 @@ func (p *plan) agree(claims []Claim, group string) string {
 		}
 		name, fault := table.find(claim.Role)
 		switch {
-		case fault != "" && claim.Group != group:
+		case fault != "" && claim.Group != group && p.table(claim.Group).has(claim.Role):
 			p.errorf(claim.At, "%.80q has only group rows, and so joins the site with this role: %s", claim.User, fault)
 			return ""
 		case fault != "":

@@ -64,6 +64,11 @@ func (t *roleTable) find(role *Role) (name, fault string) {
 	return name, fault
 }
 
+func (t *roleTable) has(role *Role) bool {
+	name, _ := t.search(role)
+	return name != ""
+}
+
 func (t *roleTable) search(role *Role) (name, fault string) {
 	if _, ok := t.functions[role.name]; ok && !site.IsPseudoRole(role.name) {
 		return role.name, ""

@@ -78,7 +78,7 @@ func (r *Roster) Site() source.Site {
 	return source.Site{
 		ID: r.ID,
 		Edit: func(stored *site.Site) (*site.Site, error) {
-			if stored == nil && r.Existing {
+			if stored == nil && (r.Existing || r.bare()) {
 				return nil, nil
 			}
 			p := r.plan(stored)
@@ -89,6 +89,8 @@ func (r *Roster) Site() source.Site {
 		},
 		Warn: func(stored *site.Site) []source.Problem {
 			switch {
+			case stored == nil && !r.Existing && r.bare():
+				return []source.Problem{source.Problemf(r.At, "%.80q has no title and no members, so no site is made for it", r.ID)}
 			case stored != nil || !r.Existing:
 				return r.plan(stored).warnings
 			case len(r.Claims) > 0:
@@ -99,6 +101,9 @@ func (r *Roster) Site() source.Site {
 		Locate: r.locate,
 	}
 }
+
+// bare recognizes what a totals row or a footer leaves in a list of courses: an id and nothing else.
+func (r *Roster) bare() bool { return r.Title == "" && len(r.Claims) == 0 }
 
 // claimsOf returns the rows about a user: first those about the site, then those about each group.
 func (r *Roster) claimsOf(user string) []Claim {
