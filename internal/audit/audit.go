@@ -26,6 +26,9 @@ var (
 	ErrUnwritable = errors.New("the audit log cannot be written, so changes are refused")
 )
 
+// ErrBusy is the reason for [Log.Refused] when too many requests are running.
+var ErrBusy = errors.New("too many requests are running")
+
 // Event is what was asked for.
 type Event struct {
 	// Operation is a short name, such as "regroup" or "put-member".
@@ -93,8 +96,8 @@ func (l *Log) Change(ctx context.Context, event Event, change func() (groupaware
 	return revision, err
 }
 
-// Refused records a change that was turned away before it could be tried. The reason is [ErrReadOnly] or a
-// [*groupaware.Refusal].
+// Refused records a change that was turned away before it could be tried. The reason is [ErrReadOnly], [ErrBusy]
+// or a [*groupaware.Refusal].
 func (l *Log) Refused(ctx context.Context, event Event, reason error) {
 	if l.Flush() == nil {
 		l.recordChange(ctx, event, "", reason)

@@ -13,6 +13,7 @@ import (
 const (
 	outcomeOK       = "ok"
 	outcomeReadOnly = "read_only"
+	outcomeBusy     = "busy"
 	// outcomeFailed leaves open whether the change was made.
 	outcomeFailed = "failed"
 )
@@ -26,6 +27,8 @@ func outcomeOf(err error) string {
 		return outcomeOK
 	case errors.Is(err, ErrReadOnly):
 		return outcomeReadOnly
+	case errors.Is(err, ErrBusy):
+		return outcomeBusy
 	case errors.As(err, &refusal):
 		return string(refusal.Reason)
 	case errors.As(err, &problems), errors.As(err, &removal):
@@ -33,6 +36,9 @@ func outcomeOf(err error) string {
 	}
 	return outcomeFailed
 }
+
+// Listed is the outcome of a question whose answer is in the details.
+const Listed = "listed"
 
 // Verdict is the outcome of a check.
 func Verdict(allowed bool) string {

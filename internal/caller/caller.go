@@ -30,6 +30,8 @@ type Caller struct {
 	Token tokens.Token
 	// Failure is why the request failed, where that is for the log and not for the answer.
 	Failure error
+	// Understood says that the request was well formed and reached its handler, which audits any change itself.
+	Understood bool
 }
 
 type key struct{}

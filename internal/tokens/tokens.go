@@ -2,6 +2,7 @@
 package tokens
 
 import (
+	"crypto/hmac"
 	"crypto/sha256"
 	"crypto/subtle"
 	"fmt"
@@ -97,3 +98,20 @@ func (s *Set) Bearer(authorization string) (Token, bool) {
 
 // Holds reports whether a token that was looked up earlier is still valid, unchanged.
 func (s *Set) Holds(t Token) bool { return slices.Contains(*s.valid.Load(), t) }
+
+// Named finds a token by its name, which is no secret and lets nobody in.
+func (s *Set) Named(name string) (Token, bool) {
+	for _, t := range *s.valid.Load() {
+		if t.Name == name {
+			return t, true
+		}
+	}
+	return Token{}, false
+}
+
+// Sign returns a signature of the message that only a holder of the token's secret can make.
+func (t Token) Sign(message []byte) []byte {
+	mac := hmac.New(sha256.New, t.digest[:])
+	mac.Write(message)
+	return mac.Sum(nil)
+}

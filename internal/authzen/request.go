@@ -1,0 +1,121 @@
+package authzen
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/groupaware/groupaware"
+)
+
+const typeUser = "user"
+
+// request is what every call has. In a batch, an item's part that is there replaces the whole default.
+type request struct {
+	Subject  *named    `json:"subject"`
+	Action   *action   `json:"action"`
+	Resource *resource `json:"resource"`
+	Context  *wishes   `json:"context"`
+}
+
+// named is a subject, or a subject or resource that a search found.
+type named struct {
+	Type string `json:"type"`
+	ID   string `json:"id"`
+}
+
+type action struct {
+	Name groupaware.Action `json:"name"`
+}
+
+type resource struct {
+	Type       string `json:"type"`
+	ID         string `json:"id"`
+	Properties struct {
+		// Site is read only by a resource search. Elsewhere a caller may mean anything by it.
+		Site jsontext.Value `json:"site"`
+	} `json:"properties"`
+}
+
+// wishes is what this service reads of a request's context.
+type wishes struct {
+	Explain        bool                `json:"explain"`
+	AtLeastAsFresh groupaware.Revision `json:"at_least_as_fresh"`
+}
+
+func (r *request) wishes() wishes {
+	if r.Context == nil {
+		return wishes{}
+	}
+	return *r.Context
+}
+
+// part is a field that a search leaves open.
+type part int
+
+const (
+	nothing part = iota
+	subjectID
+	resourceID
+	actionName
+)
+
+// require refuses a request that lacks any field but the given one.
+func (r *request) require(but part) error {
+	var missing string
+	switch {
+	case r.Subject == nil:
+		missing = "subject"
+	case r.Subject.Type == "":
+		missing = "subject.type"
+	case r.Subject.ID == "" && but != subjectID:
+		missing = "subject.id"
+	case but != actionName && r.Action == nil:
+		missing = "action"
+	case but != actionName && r.Action.Name == "":
+		missing = "action.name"
+	case r.Resource == nil:
+		missing = "resource"
+	case r.Resource.Type == "":
+		missing = "resource.type"
+	case r.Resource.ID == "" && but != resourceID:
+		missing = "resource.id"
+	default:
+		return nil
+	}
+	return badRequest("%s is missing", missing)
+}
+
+// question returns what a request with all its fields asks. The error says that it names what cannot exist here.
+func (r *request) question() (groupaware.Question, error) {
+	if r.Subject.Type != typeUser {
+		return groupaware.Question{}, fmt.Errorf("the subject's type is %.80q; only %q is known", r.Subject.Type, typeUser)
+	}
+	q := groupaware.Question{User: r.Subject.ID}
+	if r.Action != nil {
+		q.Action = r.Action.Name
+	}
+	var err error
+	q.Resource, err = r.Resource.parse()
+	return q, err
+}
+
+func (r *resource) parse() (groupaware.Resource, error) {
+	if strings.HasPrefix(r.ID, "/") {
+		parsed, err := groupaware.ParseResource(r.ID)
+		if err == nil && parsed.Type != r.Type {
+			err = fmt.Errorf("the Sakai reference %.120q is of the type %s, not %.80q", r.ID, parsed.Type, r.Type)
+		}
+		return parsed, err
+	}
+	if strings.Contains(r.Type, ":") || strings.HasPrefix(r.Type, "/") {
+		// Joined to the id, it would read as some other resource.
+		return groupaware.Resource{}, fmt.Errorf("no resource has the type %.80q", r.Type)
+	}
+	return groupaware.ParseResource(r.Type + ":" + r.ID)
+}
+
+func nameOf(r groupaware.Resource) named {
+	return named{Type: r.Type, ID: strings.TrimPrefix(r.String(), r.Type+":")}
+}
