@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -27,15 +28,30 @@ func campus(edition int) []*site.Site {
 	return sites
 }
 
-func writeSiteFile(t *testing.T, path string, sites []*site.Site) {
-	var text bytes.Buffer
+func siteFile(sites ...*site.Site) (string, error) {
+	var text strings.Builder
 	w := sitefile.NewWriter(&text, nil, false)
 	for _, s := range sites {
-		must(t, w.Site(clean(t, s)))
+		s, err := s.Clean()
+		if err == nil {
+			err = w.Site(s)
+		}
+		if err != nil {
+			return "", err
+		}
 	}
-	must(t, w.Close())
-	must(t, os.WriteFile(path, text.Bytes(), 0o600))
+	err := w.Close()
+	return text.String(), err
 }
+
+func writeSiteFile(t *testing.T, path string, sites []*site.Site) {
+	text, err := siteFile(sites...)
+	must(t, err)
+	must(t, os.WriteFile(path, []byte(text), 0o600))
+}
+
+// unhurried is time enough for any load.
+const unhurried = 10 * time.Minute
 
 // load runs the command, and kills it if it has not ended within the time given. It reports whether it had.
 func load(t *testing.T, dir, file string, within time.Duration) (finished bool) {
@@ -53,7 +69,6 @@ func load(t *testing.T, dir, file string, within time.Duration) (finished bool) 
 }
 
 func TestAKilledLoadLeavesEachSiteOldOrNewAndRunningItAgainFinishesIt(t *testing.T) {
-	const unhurried = 10 * time.Minute
 	random := rand.New(rand.NewPCG(1, 0))
 	dir, file := t.TempDir(), filepath.Join(t.TempDir(), "campus.yaml")
 	stored := campus(0)
