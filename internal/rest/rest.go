@@ -60,6 +60,7 @@ type api struct {
 // Routes returns the API.
 func Routes(client *groupaware.Client, log *audit.Log) []web.Route {
 	a := &api{client: client, admin: client.Admin(), audit: log}
+	format := huma.Format{Marshal: web.Marshal, Unmarshal: web.Unmarshal}
 	a.huma = huma.NewAPI(huma.Config{
 		OpenAPI: &huma.OpenAPI{
 			Info:     &huma.Info{Title: "groupaware", Version: "1", Description: description},
@@ -69,7 +70,7 @@ func Routes(client *groupaware.Client, log *audit.Log) []web.Route {
 				SecuritySchemes: map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}},
 			},
 		},
-		Formats:       map[string]huma.Format{"application/json": {Marshal: web.Marshal, Unmarshal: web.Unmarshal}},
+		Formats:       map[string]huma.Format{"application/json": format, "json": format}, // The second is for problem+json.
 		DefaultFormat: "application/json",
 		// A mistyped dry_run must not make the change.
 		RejectUnknownQueryParameters: true,
