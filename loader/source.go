@@ -132,7 +132,7 @@ func Open(ctx context.Context, location string, opts Options) (*Source, error) {
 	if err != nil {
 		return nil, openError(location, err)
 	}
-	defer file.Close() //nolint:errcheck // It is only read.
+	defer file.Close()
 	info, err := file.Stat()
 	switch {
 	case err != nil:

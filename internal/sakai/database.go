@@ -87,7 +87,7 @@ func (db *database) query(ctx context.Context, query string, row func([]string))
 	if err != nil {
 		return err
 	}
-	defer rows.Close() //nolint:errcheck // Err reports the same.
+	defer rows.Close()
 	columns, err := rows.Columns()
 	if err != nil {
 		return err
