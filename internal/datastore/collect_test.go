@@ -124,8 +124,8 @@ func TestChangingTheSameTuplesLeavesNothingBehind(t *testing.T) {
 	}
 	must(t, store.Close())
 	// Every version together would take about 3 MB.
-	if size := diskBytes(config.Dir, "*.sst"); size > 1<<20 {
-		t.Errorf("the tables take %d bytes", size)
+	if tables, logs := diskBytes(config.Dir, "*.sst"), diskBytes(config.Dir, "*.log"); tables > 1<<20 || logs > int64(config.BufferBytes) {
+		t.Errorf("the tables take %d bytes and the logs %d", tables, logs)
 	}
 }
 

@@ -20,7 +20,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// smallConfig has a write buffer so small that a few dozen commits flush, compact and reuse logs.
+// smallConfig has a write buffer so small that a few dozen commits flush, compact and change logs.
 func smallConfig(fs vfs.FS) Config {
 	return Config{Dir: "/folder/store", FS: fs, BufferBytes: 32 << 10, CacheBytes: 1 << 20}
 }

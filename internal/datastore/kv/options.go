@@ -42,6 +42,7 @@ func pebbleOptions(cfg Config, guard *guardFS) *pebble.Options {
 		Comparer: comparer,
 		Merger:   tallyMerger,
 		Logger:   quietLogger{},
+		Cleaner:  deleteAtOnce{},
 		// Named, so that a newer Pebble does not change the files unasked. This is the first
 		// version with checksums on table footers and sync marks in the log.
 		FormatMajorVersion: pebble.FormatTableFormatV6,
@@ -65,6 +66,15 @@ func pebbleOptions(cfg Config, guard *guardFS) *pebble.Options {
 	options.Levels[0].IndexBlockSize = 64 << 10 // few and large, so that they stay in the cache
 	return options
 }
+
+// deleteAtOnce deletes old logs too. Pebble would keep three for reuse, which is far more disk than
+// a small store needs, but not if its cleaner is an archiving one. The outer Clean is the one used.
+type deleteAtOnce struct {
+	pebble.DeleteCleaner
+	archiving
+}
+
+type archiving struct{ pebble.ArchiveCleaner }
 
 type quietLogger struct{}
 
