@@ -25,6 +25,7 @@ func (a *app) loadCommand() *cobra.Command {
 	var opts loader.Options
 	var roleMap []string
 	var asOf string
+	var ifEmpty bool
 	cmd := &cobra.Command{
 		Use:   "load SOURCE...",
 		Short: "Load site files, rosters or a Sakai database",
@@ -48,12 +49,20 @@ The database's password is in the address, or else in ` + databasePasswordVariab
 				return fmt.Errorf("--as-of takes a day such as 2026-09-01, not %q", asOf)
 			}
 			opts.DatabasePassword = cmp.Or(os.Getenv(databasePasswordVariable), os.Getenv("MYSQL_PWD"))
+			if ifEmpty {
+				if empty, err := a.storeIsEmpty(cmd.Context()); err != nil {
+					return err
+				} else if !empty {
+					return a.printNotEmpty()
+				}
+			}
 			return a.printLoad(a.load(cmd.Context(), args, opts))
 		},
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&opts.DryRun, "dry-run", false, "show the difference, and write nothing")
 	flags.BoolVar(&opts.Force, "force", false, "allow a load that removes a suspiciously large share of members, or a feed that looks cut short")
+	flags.BoolVar(&ifEmpty, "if-empty", false, "load only if the store holds no site and no admin")
 	flags.StringVar(&opts.Format, "format", "", "read the sources in this `format`: "+strings.Join(loader.Formats(), ", "))
 	flags.StringSliceVar(&roleMap, "role-map", nil, "in a roster, read `NAME=ROLE`; the role - leaves those rows out; may be repeated")
 	flags.StringVar(&opts.Site, "site", "", "the `site` of a group import file, or of a table with no site column")
@@ -79,6 +88,27 @@ func parseRoleMap(pairs []string) (map[string]string, error) {
 		roles[name] = role
 	}
 	return roles, nil
+}
+
+func (a *app) storeIsEmpty(ctx context.Context) (empty bool, err error) {
+	err = a.withClient(ctx, func(client *groupaware.Client) error {
+		sites, err := client.Admin().Sites(ctx)
+		if err != nil {
+			return err
+		}
+		admins, err := client.Admin().Admins(ctx)
+		empty = len(sites)+len(admins) == 0
+		return err
+	})
+	return empty, err
+}
+
+func (a *app) printNotEmpty() error {
+	if a.json {
+		return printJSON(a.stdout, map[string]bool{"skipped": true})
+	}
+	_, err := fmt.Fprintln(a.stdout, "The store is not empty, so nothing was loaded.")
+	return err
 }
 
 func (a *app) load(ctx context.Context, locations []string, opts loader.Options) (report *loader.Report, err error) {

@@ -95,6 +95,19 @@ func TestLoadFlags(t *testing.T) {
 	}
 }
 
+func TestLoadIfEmpty(t *testing.T) {
+	for _, first := range []string{"admins: [ops]", "sites: [{id: real}]"} {
+		s := newLoadingStore(t)
+		stdout, _ := s.run(0, first, "load", "-", "--if-empty")
+		require.Contains(t, stdout, "1 added")
+		before, _ := s.run(0, "", "export")
+		stdout, _ = s.run(0, "admins: [root]\nsites: [{id: example}]", "load", "-", "--if-empty")
+		require.Contains(t, stdout, "not empty")
+		after, _ := s.run(0, "", "export")
+		require.Equal(t, before, after)
+	}
+}
+
 func TestLoadShowsTheMistakesOfAllSources(t *testing.T) {
 	s := newLoadingStore(t)
 	missing := filepath.Join(t.TempDir(), "missing")
