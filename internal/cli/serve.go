@@ -15,6 +15,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
 
+	"github.com/groupaware/groupaware/internal/console"
 	"github.com/groupaware/groupaware/internal/grpcgate"
 	"github.com/groupaware/groupaware/internal/plain"
 	"github.com/groupaware/groupaware/internal/server"
@@ -104,6 +105,7 @@ func (a *app) serve(ctx context.Context, f *serveFlags) (err error) {
 	config := server.Config{
 		Client: s.client, Tokens: s.tokens, Audit: s.audit, Logger: s.logger,
 		TLS: s.tls, PublicURL: f.publicURL, Tracing: s.tracing, Limits: f.limits,
+		Console: console.New(console.Config{Client: s.client, Tokens: s.tokens, Audit: s.audit}),
 	}
 	httpServer := server.New(config)
 

@@ -1,0 +1,104 @@
+package console
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/groupaware/groupaware/site"
+)
+
+// entry is one role's having one function.
+type entry struct{ Role, Function string }
+
+// census counts in how many of a site's groups each role has each function.
+type census struct {
+	groups int
+	having map[entry]int
+}
+
+func takeCensus(s *site.Site) *census {
+	c := &census{groups: len(s.Groups), having: map[entry]int{}}
+	for id := range s.Groups {
+		for e := range entriesOf(s.TableOf(id)) {
+			c.having[e]++
+		}
+	}
+	return c
+}
+
+func entriesOf(table site.Table) map[entry]bool {
+	entries := map[entry]bool{}
+	for role, functions := range table {
+		for _, function := range functions {
+			entries[entry{role, function}] = true
+		}
+	}
+	return entries
+}
+
+// standsOut reports whether a group that has an entry, or lacks it, is unlike most of the other groups.
+func (c *census) standsOut(e entry, has bool) bool {
+	if c == nil {
+		return false
+	}
+	unlike := c.having[e]
+	if has {
+		unlike = c.groups - c.having[e]
+	}
+	return 2*unlike > c.groups-1
+}
+
+// grid is a role table with the roles across and the functions down.
+type grid struct {
+	// Groups are those that have this table. The site's own has none.
+	Groups      []string
+	Roles       []string
+	Rows        []gridRow
+	Differences int
+	table       site.Table
+}
+
+type gridRow struct {
+	Function string
+	Cells    []gridCell
+	differs  bool
+}
+
+type gridCell struct{ Has, Differs bool }
+
+// newGrid lays out a table. Given a census,
+// it marks what stands out and puts those rows first, even if only other groups have them.
+func newGrid(table site.Table, others *census) grid {
+	has := entriesOf(table)
+	roles, functions := map[string]bool{}, map[string]bool{}
+	for role := range table {
+		roles[role] = true
+	}
+	for e := range has {
+		functions[e.Function] = true
+	}
+	if others != nil {
+		for e := range others.having {
+			if others.standsOut(e, has[e]) {
+				roles[e.Role], functions[e.Function] = true, true
+			}
+		}
+	}
+	g := grid{Roles: sorted(maps.Keys(roles)), table: table}
+	for _, function := range sorted(maps.Keys(functions)) {
+		row := gridRow{Function: function}
+		for _, role := range g.Roles {
+			e := entry{role, function}
+			cell := gridCell{has[e], others.standsOut(e, has[e])}
+			if row.Cells = append(row.Cells, cell); cell.Differs {
+				g.Differences++
+				row.differs = true
+			}
+		}
+		g.Rows = append(g.Rows, row)
+	}
+	slices.SortStableFunc(g.Rows, func(a, b gridRow) int { return lastIf(!a.differs, !b.differs) })
+	return g
+}
+
+func (g grid) sameTable(other grid) bool { return maps.EqualFunc(g.table, other.table, slices.Equal) }

@@ -1,0 +1,300 @@
+package console_test
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/groupaware/groupaware"
+	"github.com/groupaware/groupaware/site"
+)
+
+func TestSitesAreSearchableAndPaged(t *testing.T) {
+	f := newFixture(t)
+	v := f.signIn(writerSecret)
+	v.get("/").says("No sites yet", "Load a file")
+	file := "sites:\n- {id: fr1, title: École Française}\n"
+	for i := range 60 {
+		file += fmt.Sprintf("- {id: s%d}\n", i+1)
+	}
+	f.load(file)
+	first := v.get("/").says("61 sites", "sites 1–50 of 61")
+	if got := first.follow("[rel=next]").texts("tbody th"); len(got) != 11 || got[0] != "s50" || got[10] != "s60" {
+		t.Errorf("the second page has %q", got)
+	}
+	v.get("/?sites=999").says("51–61")
+	v.get("/?sites=-1").says("1–50")
+	first.form("/").set("q", "FRANÇ école").send().shows("tbody th", "École Française fr1")
+	first.form("/").set("q", "s6").send().shows("tbody th", "s6", "s60")
+	first.form("/").set("q", "physics").send().says("No site matches “physics”")
+	v.get(at("/site", "site", "s1")).says("This site has no groups", "Nobody is here yet")
+	v.get(at("/map", "site", "s1")).says("no entities yet")
+	v.get(at("/site", "site", "nope")).is(http.StatusNotFound).says("there is no site nope")
+	v.get(at("/map", "site", "s1", "group", "nope")).is(http.StatusNotFound).says("there is no group nope")
+}
+
+func TestASitesPageShowsGroupsMembersAndRoleTables(t *testing.T) {
+	p := newExample(t).signIn(readerSecret).get("/").follow("tbody th a")
+	p.shows("#groups tbody tr", "Monday lab lab1 4 usual", "Wednesday lab lab2 2 2 differences", "Friday lab lab3 2 usual", "Exam review review 2 usual")
+	p.shows("#members tbody th", "audrey", "ines", "tara", "theo", "ivy inactive", "lee", "nora", "sam", "sue")
+	p.shows("#members tr:contains('tara') td", "Teaching Assistant", "lab1 review")
+	p.shows("#site-table thead th", "Function", "Auditor", "Instructor", "Student", "Teaching Assistant")
+	p.shows("#site-table tr:contains('annc.all.groups') td", "yes", "yes", "no", "no")
+	p.shows(".group-table h3", "Groups lab1, lab3 and review", "Group lab2")
+	p.shows("tr:has(td.differs) th", "annc.new", "annc.revise.own")
+	p.shows(".group-table[open] tr:contains('annc.new') td", "no", "yes", "yes≠, unlike other groups", "yes")
+	p.form("/site").set("q", "inactive").send().shows("#members tbody th", "ivy inactive")
+	p.follow(`#groups a[href*=lab2]`).shows("#members tbody th", "theo", "sue").shows(".group-table h3", "Group lab2")
+}
+
+func TestWhatAGroupLacksIsMarkedToo(t *testing.T) {
+	v := newFixture(t, `sites:
+- {id: three, group_roles: {Guest: [x.a, x.b]}, groups: [{id: a}, {id: b}, {id: c, roles: {Guest: [x.a]}}]}
+- {id: two, groups: [{id: a}, {id: b, roles: {Guest: [x.a]}}]}
+- {id: one, groups: [{id: a, roles: {Guest: [x.a]}}]}`).signIn(readerSecret)
+	v.get(at("/site", "site", "three")).shows(".group-table[open] h3", "Group c").shows("td.differs", "no≠, unlike other groups").shows("tr:has(td.differs) th", "x.b")
+	v.get(at("/site", "site", "two")).shows("td.differs", "no≠, unlike other groups", "yes≠, unlike other groups")
+	v.get(at("/site", "site", "one")).shows("td.differs")
+}
+
+func TestTheAccessMap(t *testing.T) {
+	all := newExample(t).signIn(readerSecret).get(at("/map", "site", "bio101"))
+	p := all.form("/map").set("app", "annc").send()
+	p.shows("thead a", "goggles", "study-night", "trip", "welcome")
+	p.shows("tbody th",
+		"audrey Auditor", "ines owner Instructor", "tara owner Teaching Assistant lab1", "theo Teaching Assistant lab2 lab3", "lee, sam Student lab1",
+		"sue owner Student lab2", "nora Student lab3", "ivy inactive Student lab1", "root admin Not a member", "Anyone else signed in", "Anyone not signed in")
+	p.shows("tr:contains('tara') td", "read, write, remove", "no access", "read, write", "read")
+	p.follow("tr:contains('tara') td:nth-of-type(2) a").says("tara may not read annc:bio101/study-night")
+
+	lab2 := all.form("/map").set("app", "annc").set("group", "lab2").send()
+	lab2.shows("thead a", "study-night", "trip", "welcome").shows("tbody th > a", "theo", "sue")
+	all.form("/map").set("app", "annc").set("q", "SAM").send().shows("tbody th > a", "sam")
+	all.form("/map").set("app", "poll").send().says("No entity matches")
+	all.form("/map").set("q", "zed").send().says("Nobody matches")
+}
+
+// variedSite has many people with equal roles, and a few who differ from them in just one way.
+func variedSite(random *rand.Rand) *site.Site {
+	s := site.New("varied", site.Course).Clone()
+	own := []string{"content.read", "content.revise.own", "content.delete.own"}
+	s.Roles["Student"], s.GroupRoles["Student"], s.Roles[site.Auth] = own, own, []string{"content.revise.own"}
+	groups := []string{"g0", "g1", "g2", "g3"}
+	for _, id := range groups {
+		s.Groups[id] = s.NewGroup()
+	}
+	const members = 40
+	anyone := func() string { return fmt.Sprint("u", random.IntN(members)) }
+	role := func() string { return []string{"Instructor", "Teaching Assistant", "Student"}[min(random.IntN(10), 2)] }
+	for i := range members {
+		user := fmt.Sprint("u", i)
+		s.Members[user] = site.Member{Role: role(), Inactive: random.IntN(6) == 0}
+		for range random.IntN(3) {
+			s.Groups[groups[random.IntN(len(groups))]].Members[user] = site.GroupMember{Role: role()}
+		}
+	}
+	// There are more entities than columns, so some have their folder on another page.
+	for i := range 7 {
+		folder := site.Entity{Owner: anyone(), Groups: groups[:random.IntN(3)], Grants: site.Grants{Users: site.Table{anyone(): {"content.delete.any"}}}}
+		s.Entities[site.Key{App: "content", ID: fmt.Sprint("folder", i)}] = folder
+		s.Entities[site.Key{App: "content", ID: fmt.Sprint("item", i)}] = site.Entity{Owner: anyone(), Parent: fmt.Sprint("folder", i)}
+	}
+	s.Entities[site.Key{App: "content", ID: "loose"}] = site.Entity{Owner: "a stranger"}
+	return s
+}
+
+func (f *fixture) accessInWords(user string, resource groupaware.Resource) string {
+	var words []string
+	for _, action := range []groupaware.Action{groupaware.Read, groupaware.Write, groupaware.Remove} {
+		if must(f.client.Check(f.Context(), user, action, resource)) {
+			words = append(words, string(action))
+		}
+	}
+	if words == nil {
+		return "no access"
+	}
+	return strings.Join(words, ", ")
+}
+
+func TestEveryPersonInARowHasThatRowsAnswers(t *testing.T) {
+	f := newFixture(t, "{admins: [u3, u4], sites: []}")
+	v := f.signIn(readerSecret)
+	folded := 0
+	for seed := range uint64(3) {
+		s := variedSite(rand.New(rand.NewPCG(seed, 7)))
+		must(f.client.Admin().PutSite(t.Context(), s))
+		for _, columns := range []string{"1", "2"} {
+			// A row names only its first few people, so the rows are counted: as many of each kind as the checks give.
+			var got, want, ids []string
+			for p := v.get(at("/map", "site", s.ID, "entities", columns)); ; p = p.follow("[aria-label$=rows] [rel=next]") {
+				ids = p.texts("thead a")
+				for _, row := range find(p.root, "tbody tr") {
+					var cells []string
+					for _, cell := range find(row, "td") {
+						cells = append(cells, textOf(cell))
+					}
+					people := 0
+					for _, more := range find(row, ".more") {
+						must(fmt.Sscanf(textOf(more), "and %d more", &people))
+					}
+					got = append(got, slices.Repeat([]string{strings.Join(cells, "; ")}, people+len(find(row, "th > a")))...)
+					folded += people
+				}
+				if len(p.texts("[aria-label$=rows] [rel=next]")) == 0 {
+					break
+				}
+			}
+			users := append(slices.Collect(maps.Keys(s.Members)), "someone else", site.Anon)
+			if slices.Contains(ids, "loose") {
+				users = append(users, "a stranger")
+			}
+			for _, user := range users {
+				var cells []string
+				for _, id := range ids {
+					cells = append(cells, f.accessInWords(user, groupaware.Resource{Type: "content", Site: s.ID, ID: id}))
+				}
+				want = append(want, strings.Join(cells, "; "))
+			}
+			slices.Sort(got)
+			slices.Sort(want)
+			same(t, fmt.Sprint("seed ", seed, ", page ", columns), got, want...)
+		}
+	}
+	if folded == 0 {
+		t.Error("no row holds more people than it names")
+	}
+}
+
+func TestWhoCanSeeAnEntity(t *testing.T) {
+	v := newExample(t).signIn(readerSecret)
+	p := v.get(at("/map", "site", "bio101")).follow("thead a[href*=goggles]")
+	p.shows(".figures li", "5 of 9 members may read", "2 may write", "2 may remove").shows(".notice")
+	p.shows("#people tbody th", "audrey", "ines", "tara", "lee", "sam")
+	p.form("/who").set("q", "sue").send().follow(".empty a").says("sue has no role in lab1")
+	v.get(at("/who", "resource", "content:bio101/syllabus.pdf")).shows(".notice", "It is open to anyone, even without signing in: read.")
+	v.get(at("/who", "resource", "annc:bio101/nope")).is(http.StatusNotFound)
+}
+
+func TestWhySaysItDrawsItAndSaysWhatWouldHelp(t *testing.T) {
+	f := newExample(t)
+	ask := f.signIn(readerSecret).get("/why").says("What you can ask").form("/why")
+	why := func(question string) page {
+		words := strings.Fields(question)
+		return ask.set("user", words[0]).set("action", words[1]).set("resource", " "+words[2]).send()
+	}
+	for question, want := range map[string]struct{ stops, links, remedy string }{
+		"sam read annc:bio101/welcome":             {"Student > the site", "holds holds holds", ""},
+		"root remove annc:bio101/trip":             {"admin > every site", "holds holds holds", ""},
+		"audrey read annc:bio101/goggles":          {"Auditor > lab1", "holds holds holds", ""},
+		".anon read content:bio101/syllabus.pdf":   {".anon > the site", "holds holds holds", ""},
+		"sue read annc:bio101/goggles":             {"none > lab1", "breaks unreached unreached", "add sue to lab1"},
+		"ivy read annc:bio101/goggles":             {"Student > lab1", "breaks unreached unreached", "make ivy active"},
+		"sam write annc:bio101/goggles":            {"Student > lab1", "holds breaks unreached", "give annc.revise.any to the role Student in lab1"},
+		"lee write content:bio101/uploads/sam.txt": {"Student > the site", "holds holds breaks", "give content.revise.any"},
+		"tara annc.new site:bio101":                {"Teaching Assistant > the site", "holds breaks unreached", "give annc.new"},
+		"tara annc.new group:bio101/lab1":          {"Teaching Assistant > lab1", "holds holds holds", ""},
+		"ines samigo.grade student:bio101/ivy":     {"any > the site", "holds holds breaks", "first make ivy active"},
+		"sam read annc:bio101/nope":                {"", "", "Check how the resource is spelled"},
+	} {
+		p, words := why(question), strings.Fields(question)
+		explained := must(f.client.Explain(t.Context(), words[0], groupaware.Action(words[1]), must(groupaware.ParseResource(words[2]))))
+		p.shows(".summary", explained.Summary).shows("#verdict", map[bool]string{true: "Allowed", false: "Denied"}[explained.Allowed]).says(want.remedy)
+		var stops []string
+		for _, stop := range find(p.root, ".stop") {
+			stops = append(stops, stop.LastChild.Data)
+		}
+		links := strings.ReplaceAll(strings.Join(p.attributes(".link", "class"), " "), "link ", "")
+		same(t, question, []string{strings.Join(stops, " > "), links}, want.stops, want.links)
+		if offered := len(p.texts("#remedies")) > 0; offered == explained.Allowed {
+			t.Errorf("%s: remedies are offered: %t", question, offered)
+		}
+	}
+	every := why("tara remove "+trip).says("Every path must hold", "do all of these", "add tara to lab2", "add tara to lab3")
+	every.shows(".segments a", "may read", "may write", "may not remove")
+	why("nora read content:bio101/labs").says("One path that holds is enough", "do one of these")
+	why("tara wirte "+trip).is(http.StatusBadRequest).says(`did you mean "write"?`).form("/why").set("action", "write").send().shows("#verdict", "Allowed")
+}
+
+func TestViewAsShowsWhatExistsForTheUser(t *testing.T) {
+	pick := newExample(t).signIn(readerSecret).get(at("/as", "site", "bio101"))
+	tara := pick.follow(`.picks a[href$=tara]`)
+	tara.shows(".band", "Announcements", "Assignments", "Calendar", "Resources")
+	tara.shows(".tree > li > .entity b", "goggles", "trip", "welcome", "essay", "report", "practical", "labs", "syllabus.pdf", "uploads")
+	tara.shows(".tree > li:contains('labs') li b", "method.pdf", "results.csv")
+	tara.shows("#students tbody tr", "lee yes yes", "sam yes yes")
+	as := func(user string) page { return pick.form("/as").set("user", user).send() }
+	as("sue").shows(".tree li li b", "method.pdf", "sam.txt").shows(".form a", "Edit form of study-night").says("sue may grade nobody")
+	as("ivy").shows(".name b", "syllabus.pdf").says("inactive")
+	as(".anon").shows(".band", "Resources").says("has not signed in")
+	tara.form("/as").set("q", "results").send().shows(".name b", "labs", "results.csv")
+}
+
+func TestAHiddenEntityLooksLikeAMissingOne(t *testing.T) {
+	const course = `sites: [{id: s, roles: {Guest: []}, members: {gus: Guest, ines: Instructor}, groups: [{id: a, members: [ines]}], entities: [%s]}]`
+	const open = `{app: content, id: open, grants: {users: {gus: [content.read, content.revise.any]}}`
+	f := newFixture(t)
+	v := f.signIn(writerSecret)
+	var seen [2][]string
+	for i, entities := range []string{
+		open + `, parent: vault}, {app: content, id: vault}, {app: annc, id: secret, groups: [a]}, {app: content, id: inner, parent: open, groups: [a]}`,
+		open + `}`,
+	} {
+		f.load(fmt.Sprintf(course, entities))
+		seen[i] = append(seen[i], v.get(at("/as", "site", "s", "user", "gus")).shows(".name b", "open").source)
+		seen[i] = append(seen[i], v.get(at("/edit", "user", "gus", "resource", "content:s/open")).is(http.StatusOK).source)
+		proof := v.get("/").form("/signout").values.Encode()
+		for _, path := range []string{"/edit", "/delete"} {
+			for _, method := range []string{http.MethodGet, http.MethodPost} {
+				p := v.do(method, at(path, "user", "gus", "resource", "annc:s/secret"), "application/x-www-form-urlencoded", strings.NewReader(proof))
+				seen[i] = append(seen[i], p.is(http.StatusNotFound).source)
+			}
+		}
+	}
+	same(t, "the pages", seen[0], seen[1]...)
+}
+
+func TestALargeSiteStaysReadable(t *testing.T) {
+	f := newFixture(t)
+	must(f.client.Admin().PutSite(t.Context(), largeSite()))
+	v := f.signIn(readerSecret)
+	folded := v.get(at("/map", "site", "chem100", "group", "lab1", "app", "calendar")).says("and 46 more")
+	if rows := len(folded.texts("tbody tr")); rows != 3 {
+		t.Errorf("the TA, the students and the inactive student of lab1 have %d rows", rows)
+	}
+	why := v.get(at("/why", "user", "ta20", "action", "write", "resource", "annc:chem100/all-labs")).says("94 more paths")
+	why.shows(".lanes .holds > p", "Holds: ta20 is Teaching Assistant in lab39, which may write.", "Holds: ta20 is Teaching Assistant in lab40, which may write.")
+	as := v.get(at("/as", "site", "chem100", "user", "ta20", "q", "report", "entities", "2")).says("entities 61–80 of 80")
+	if names := as.texts(".name b"); len(names) != 21 || names[0] != "lab40" || !slices.Contains(names, "report-40.pdf") {
+		t.Errorf("a page that begins inside a folder has %q", names)
+	}
+	for _, p := range []page{v.get(at("/site", "site", "chem100")).says("members 1–20 of 5,000", "groups 1–20 of 200"), v.get(at("/map", "site", "chem100")).says("entities 1–13 of 5,000"), why, as} {
+		if len(p.source) > 200<<10 {
+			t.Errorf("%s has %d bytes", p.at, len(p.source))
+		}
+	}
+}
+
+// BenchmarkLargeSite sets each page beside the one read of the site that most of them begin with.
+func BenchmarkLargeSite(b *testing.B) {
+	f := newFixture(b)
+	must(f.client.Admin().PutSite(b.Context(), largeSite()))
+	b.Run("read", func(b *testing.B) {
+		for b.Loop() {
+			must(f.client.Admin().Site(b.Context(), "chem100"))
+		}
+	})
+	v := f.signIn(readerSecret)
+	for _, address := range []string{
+		at("/site", "site", "chem100"), at("/map", "site", "chem100"), at("/who", "resource", "annc:chem100/all-labs"), at("/as", "site", "chem100", "user", "ta20"),
+	} {
+		b.Run(address[1:strings.Index(address, "?")], func(b *testing.B) {
+			for b.Loop() {
+				v.get(address).is(http.StatusOK)
+			}
+		})
+	}
+}

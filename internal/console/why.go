@@ -1,0 +1,144 @@
+package console
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/groupaware/groupaware"
+)
+
+// mostDrawn is how many paths the picture has room for, and how many remedies stand open. The rest fold away.
+const mostDrawn = 6
+
+type whyView struct {
+	// User, Action and Typed are the question as it was asked.
+	User, Action, Typed string
+	Problem             string
+	Resource            groupaware.Resource
+	*groupaware.Explanation
+	// Related are the answers to the same question with the other usual actions.
+	Related                []relatedAnswer
+	Lanes, MoreLanes       []lane
+	Remedies, MoreRemedies []string
+}
+
+type relatedAnswer struct {
+	Action  string
+	Allowed bool
+}
+
+// lane is a path as the picture draws it: user, link, role, link, group or site, link, resource.
+type lane struct {
+	groupaware.Path
+	// Role is what stands in the role's box, and Kind the small words above it.
+	Role, Kind string
+	// Links are each "holds", "breaks" or "unreached".
+	Links [3]string
+}
+
+// breakingLink is where the picture draws each kind of break. Any other is drawn at the last link.
+var breakingLink = map[groupaware.Break]int{
+	groupaware.BreakNotMember: 0, groupaware.BreakInactive: 0, groupaware.BreakNoRole: 0, groupaware.BreakFunction: 1,
+}
+
+func newLane(path groupaware.Path) lane {
+	l := lane{Path: path, Role: path.Role, Kind: "role", Links: [3]string{"holds", "holds", "holds"}}
+	switch path.Via {
+	case groupaware.ViaAdmin:
+		l.Role = "admin"
+	case groupaware.ViaAllGroups:
+		l.Kind = "site role"
+	case groupaware.ViaPseudoRole:
+		l.Kind = "pseudo role"
+	case groupaware.ViaGrant:
+		l.Kind, l.Role = "grant to", cmp.Or(path.Role, "this user")
+	}
+	if path.Break == groupaware.BreakInactive {
+		l.Kind = "inactive"
+	}
+	if path.Break == groupaware.BreakStudent {
+		l.Role = "any"
+	}
+	if !path.Holds {
+		at, known := breakingLink[path.Break]
+		if !known {
+			at = len(l.Links) - 1
+		}
+		l.Links[at] = "breaks"
+		for i := at + 1; i < len(l.Links); i++ {
+			l.Links[i] = "unreached"
+		}
+	}
+	return l
+}
+
+func (c *console) whyPage(v *visit) error {
+	page := whyView{User: v.id("user"), Action: v.id("action"), Typed: v.id("resource")}
+	f, status := frame{Title: "Why", Section: "why"}, http.StatusOK
+	if page.User != "" && page.Action != "" && page.Typed != "" {
+		if err := c.explain(v, &page); errors.Is(err, groupaware.ErrInvalid) {
+			page.Problem, status = describe(err).Message, http.StatusBadRequest
+		} else if err != nil {
+			return err
+		}
+	}
+	return v.render(status, "why", f, page)
+}
+
+func (c *console) explain(v *visit, page *whyView) (err error) {
+	if page.Resource, err = groupaware.ParseResource(page.Typed); err != nil {
+		return err
+	}
+	if page.Explanation, err = c.Client.Explain(v.Context(), page.User, groupaware.Action(page.Action), page.Resource); err != nil {
+		return err
+	}
+	page.draw()
+	var questions []groupaware.Question
+	for _, action := range usualActions(page.Resource) {
+		questions = append(questions, groupaware.Question{User: page.User, Action: action, Resource: page.Resource})
+	}
+	allowed, err := c.allowed(v.Context(), questions)
+	for i := range allowed {
+		page.Related = append(page.Related, relatedAnswer{string(questions[i].Action), allowed[i]})
+	}
+	return err
+}
+
+func usualActions(resource groupaware.Resource) []groupaware.Action {
+	switch {
+	case resource.IsEntity():
+		return shownActions
+	case resource.Type == groupaware.TypeStudent:
+		return []groupaware.Action{groupaware.GradeInGradebook, groupaware.GradeInSamigo}
+	}
+	return nil
+}
+
+// draw turns the explanation's paths into lanes and remedies.
+func (p *whyView) draw() {
+	paths := slices.Clone(p.Paths)
+	slices.SortStableFunc(paths, func(a, b groupaware.Path) int {
+		order := 0
+		if len(paths) > mostDrawn { // The paths that decide the answer must be among those drawn.
+			order = cmp.Or(lastIf(a.Holds != p.Allowed, b.Holds != p.Allowed), lastIf(a.Role == "", b.Role == ""))
+		}
+		return cmp.Or(order, naturally(a.Group, b.Group))
+	})
+	var lanes []lane
+	var remedies []string
+	for _, path := range paths {
+		lanes = append(lanes, newLane(path))
+		if !p.Allowed && path.Remedy != "" && !slices.Contains(remedies, path.Remedy) {
+			remedies = append(remedies, path.Remedy)
+		}
+	}
+	p.Lanes, p.MoreLanes = splitAt(lanes, mostDrawn)
+	p.Remedies, p.MoreRemedies = splitAt(remedies, mostDrawn)
+}
+
+func splitAt[T any](list []T, n int) (first, rest []T) {
+	n = min(n, len(list))
+	return list[:n], list[n:]
+}
