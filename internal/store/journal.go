@@ -19,8 +19,9 @@ import (
 // completes the journal also fences the site, so that no answer about it is a yes. From then on the change is decided:
 // whoever meets the fence makes the remaining updates and lifts it.
 
-// partBytes keeps a piece of a journal within the 25,000 bytes that a tuple may carry.
-const partBytes = 24_000
+// partBytes keeps a piece of a journal within PostgreSQL's 2,704 bytes for an index row, since SpiceDB indexes what a
+// tuple carries.
+const partBytes = 2_500
 
 type journal struct {
 	diff        tuples.Diff
