@@ -9,7 +9,7 @@ USER 65532:65532
 WORKDIR /home/nonroot
 ENV HOME=/home/nonroot GROUPAWARE_LISTEN=0.0.0.0:8080
 EXPOSE 8080
-HEALTHCHECK --interval=5s --timeout=10s --start-period=30s CMD ["groupaware", "health", "--listen", "127.0.0.1:8080"]
+HEALTHCHECK --interval=5s --timeout=10s --start-period=30s CMD ["groupaware", "health"]
 ENTRYPOINT ["groupaware"]
 CMD ["serve"]
 

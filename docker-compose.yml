@@ -5,7 +5,7 @@ x-spicedb: &spicedb
   image: ${SPICEDB_IMAGE:-authzed/spicedb:v1.56.2}
   environment:
     SPICEDB_DATASTORE_ENGINE: postgres
-    SPICEDB_DATASTORE_CONN_URI: postgres://spicedb@postgres:5432/spicedb?sslmode=disable&connect_timeout=5
+    SPICEDB_DATASTORE_CONN_URI: postgres://spicedb@postgres:5432/spicedb?sslmode=disable&connect_timeout=30
     # Apart from the address, so that it may hold any character.
     PGPASSWORD: ${POSTGRES_PASSWORD:?set it to a long random secret}
     SPICEDB_GRPC_PRESHARED_KEY: ${GROUPAWARE_SPICEDB_TOKEN:?set it to a long random secret}
