@@ -40,16 +40,35 @@ func outcomeOf(err error) (outcome, error) {
 	return outcome{verdict: model.OK}, err
 }
 
-// performBoth makes an edit in the product and in the model, and compares the outcomes.
+// performBoth makes an edit in the product and in the model, and compares the outcomes, a preview's too.
 func performBoth(ctx context.Context, c *groupaware.Client, m *model.Model, edit model.Edit) error {
-	got, err := perform(ctx, c, edit)
+	want := m.Apply(edit)
+	judge := func(got outcome, err error) error {
+		if err != nil {
+			return fmt.Errorf("%s: %w", describe(edit), err)
+		}
+		if !got.matches(want) {
+			return mismatchf("%s\nthe product: %v\nthe model:   %s %q (loses access: %t)", describe(edit), got, want.Verdict, want.InTheWay, want.LosesAccess)
+		}
+		return nil
+	}
+	if e, ok := edit.(model.Regroup); ok {
+		if err := judge(regroup(ctx, c.PreviewRegroup, e)); err != nil {
+			return fmt.Errorf("the preview of %w", err)
+		}
+	}
+	return judge(perform(ctx, c, edit))
+}
+
+// regrouper is Client.Regroup, or its preview.
+type regrouper func(context.Context, string, groupaware.Resource, groupaware.Regrouping) (groupaware.Regrouped, error)
+
+func regroup(ctx context.Context, do regrouper, e model.Regroup) (outcome, error) {
+	done, err := do(ctx, e.User, groupaware.Resource(e.Resource), groupaware.Regrouping{Add: e.Add, Drop: e.Drop, Ungroup: e.Ungroup})
 	if err != nil {
-		return fmt.Errorf("%s: %w", describe(edit), err)
+		return outcomeOf(err)
 	}
-	if want := m.Apply(edit); !got.matches(want) {
-		return mismatchf("%s\nthe product: %v\nthe model:   %s %q (loses access: %t)", describe(edit), got, want.Verdict, want.InTheWay, want.LosesAccess)
-	}
-	return nil
+	return outcome{verdict: model.OK, losesAccess: done.LosesAccess}, nil
 }
 
 // perform makes an edit in the product.
@@ -61,11 +80,7 @@ func perform(ctx context.Context, c *groupaware.Client, edit model.Edit) (outcom
 	case model.Delete:
 		_, err = c.Delete(ctx, e.User, groupaware.Resource(e.Resource))
 	case model.Regroup:
-		var done groupaware.Regrouped
-		done, err = c.Regroup(ctx, e.User, groupaware.Resource(e.Resource), groupaware.Regrouping{Add: e.Add, Drop: e.Drop, Ungroup: e.Ungroup})
-		if err == nil {
-			return outcome{verdict: model.OK, losesAccess: done.LosesAccess}, nil
-		}
+		return regroup(ctx, c.Regroup, e)
 	default:
 		_, err = administer(ctx, c.Admin(), edit)
 	}

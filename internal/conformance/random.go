@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -129,5 +130,25 @@ func (w *walk) finish(ctx context.Context) error {
 			return err
 		}
 	}
-	return healthy(ctx, w.c)
+	return errors.Join(w.noYesOutsideTheUsersSites(ctx), healthy(ctx, w.c))
+}
+
+// noYesOutsideTheUsersSites holds Client.Sites to its promise, on which searches across sites rest.
+func (w *walk) noYesOutsideTheUsersSites(ctx context.Context) error {
+	sitesOf := map[string][]string{}
+	for _, id := range w.m.SiteIDs() {
+		for _, q := range ofKind(questionsAbout(id, w.m), askCheck) {
+			if _, asked := sitesOf[q.user]; !asked {
+				sites, err := w.c.Sites(ctx, q.user)
+				if err != nil {
+					return err
+				}
+				sitesOf[q.user] = sites
+			}
+			if !slices.Contains(sitesOf[q.user], id) && q.want(w.m) == "true" {
+				return mismatchf("%v is a yes, but the user's sites are %q", q, sitesOf[q.user])
+			}
+		}
+	}
+	return nil
 }

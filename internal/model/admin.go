@@ -79,11 +79,11 @@ func (e PutGroupMember) apply(m *Model) Outcome {
 	return m.editGroup(e.Site, e.Group, func(g site.Group) { g.Members[nfc(e.User)] = e.Member })
 }
 
-// DeleteGroupMember takes a user out of a group.
+// DeleteGroupMember takes a user out of a group, if it exists.
 type DeleteGroupMember struct{ Site, Group, User string }
 
 func (e DeleteGroupMember) apply(m *Model) Outcome {
-	return m.editGroup(e.Site, e.Group, func(g site.Group) { delete(g.Members, nfc(e.User)) })
+	return m.edit(e.Site, func(s *site.Site) { delete(s.Groups[nfc(e.Group)].Members, nfc(e.User)) })
 }
 
 // PutRole sets a role's functions in a group's table or, with no group, in the site's.

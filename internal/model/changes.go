@@ -109,11 +109,9 @@ func (e Regroup) apply(m *Model) Outcome {
 
 	out = Outcome{Verdict: OK}
 	if e.Ungroup && hasOwnAudience(entity) || !slices.Equal(before, after) {
-		// Being closed is no part that could stay or be left: it is only ever entered.
-		before = without(before, []string{closed})
 		lacking := slices.Concat(
 			v.lacking("add", without(after, before), key, false),
-			v.lacking("remove", without(before, after), key, entity.Owner == v.user))
+			v.lacking("remove", without(before, append([]string{closed}, after...)), key, entity.Owner == v.user)) // Nobody loses a closed entity.
 		if out.refuseFor(Denied, lacking); out.Verdict != OK {
 			return out
 		}

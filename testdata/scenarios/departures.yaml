@@ -27,6 +27,20 @@ tests:
       - regroup: {user: ines, resource: "content:bio101/labs/one", ungroup: true, want: ok}
       - users: {action: read, resource: "content:bio101/labs/one/notes", want: [ines, sue]}
 
+  - name: Giving a closed entity an audience needs add, but joining a closed folder's changes nothing and needs only write
+    steps:
+      - load:
+          sites:
+            - id: bio101
+              roles: {Editor: [content.all.groups, content.read, content.revise.any]}
+              members: {ines: Instructor, ed: Editor, sue: Student}
+              groups: [{id: lab3, members: [sue]}]
+      - regroup: {user: ed, resource: "content:bio101/labs", add: [lab3], want: denied}
+      - regroup: {user: ed, resource: "content:bio101/labs", ungroup: true, want: denied}
+      - regroup: {user: ed, resource: "content:bio101/labs/one", ungroup: true, want: ok}
+      - regroup: {user: ines, resource: "content:bio101/labs", add: [lab3], want: ok}
+      - users: {action: read, resource: "content:bio101/labs/one/notes", want: [ines, ed, sue]}
+
   - name: A new group with the old id inherits nothing
     steps:
       - load: {sites: [{id: bio101, members: *people, groups: [*lab2]}]}
