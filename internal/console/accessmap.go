@@ -18,7 +18,7 @@ const (
 type mapView struct {
 	App                   string
 	Group                 named
-	Search                search
+	Search, EntitySearch  search
 	Apps                  []string
 	Groups                []named
 	Spans                 []appSpan
@@ -54,7 +54,7 @@ func (c *console) mapPage(v *visit) error {
 	if err != nil {
 		return err
 	}
-	page := mapView{App: v.id("app"), Group: group, Search: v.search()}
+	page := mapView{App: v.id("app"), Group: group, Search: v.search(), EntitySearch: v.searchIn("entity")}
 	for _, id := range sorted(maps.Keys(s.Groups)) {
 		page.Groups = append(page.Groups, named{id, s.Groups[id].Title})
 	}
@@ -77,7 +77,7 @@ func (p *mapView) chooseColumns(v *visit, s *site.Site) []site.Key {
 	var keys, siteWide []site.Key
 	for _, key := range all {
 		switch groups, grouped := s.Audience(key); {
-		case p.App != "" && key.App != p.App:
+		case p.App != "" && key.App != p.App, !p.EntitySearch.finds(key.ID):
 		case p.Group.ID == "" || slices.Contains(groups, p.Group.ID):
 			keys = append(keys, key)
 		case !grouped:

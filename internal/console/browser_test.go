@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -126,13 +127,16 @@ const flaws = `(() => {
 	return found;
 })()`
 
-// look examines the page on a narrow screen and on a wide one.
+// look examines the page on a narrow screen, a middling one in dark colours, and a wide one.
 func (b browser) look(name string) {
 	b.Helper()
 	for _, screen := range []struct {
-		name  string
-		width int64
-	}{{"narrow", 360}, {"wide", 1360}} {
+		name, colours string
+		width         int64
+	}{{"narrow", "light", 360}, {"dark", "dark", 820}, {"wide", "light", 1360}} {
+		must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+			Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: screen.colours}},
+		}))
 		b.do(chromedp.EmulateViewport(screen.width, 800))
 		same(b, name+" "+screen.name, b.evaluate(flaws))
 		if dir := os.Getenv(screenshotsVariable); dir != "" {

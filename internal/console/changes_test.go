@@ -89,6 +89,7 @@ func TestALoadShowsItsDifferenceAndWaitsForConfirmation(t *testing.T) {
 	same(t, "the store", []string{f.stored()}, newFixture(t, file).stored())
 	wantAudit(t, f.log.String(), "desk load ok")
 	v.upload("bio.yaml", file).send().says("Nothing to change").shows("#confirm")
+	v.upload("roster.csv", "site,user,role\nart,ann,Instructor\n").send().says("1 member").shows("#warnings")
 }
 
 func TestALoadListsMistakesByLine(t *testing.T) {
@@ -99,7 +100,8 @@ func TestALoadListsMistakesByLine(t *testing.T) {
 	v.upload("a.csv", "user,role\n").set("role-map", "Tutor").send().says("NAME=ROLE, not").shows("textarea", "Tutor")
 	v.upload("a.csv", "user,role\n").set("as-of", "May").send().says("2026-09-01")
 	v.upload("big.csv", strings.Repeat("x", 32<<20+1)).send().is(http.StatusBadRequest).says("up to 32 MiB")
-	v.do(http.MethodPost, "/load", "multipart/form-data; boundary=b", strings.NewReader("--b\r\n")).is(http.StatusBadRequest)
+	cutShort := "--b\r\nContent-Disposition: form-data; name=file; filename=a.yaml\r\n\r\nsites: []"
+	v.do(http.MethodPost, "/load", "multipart/form-data; boundary=b", strings.NewReader(cutShort)).is(http.StatusBadRequest).says("could not be read")
 }
 
 func TestConfirmLoadsExactlyWhatWasPreviewed(t *testing.T) {

@@ -39,9 +39,9 @@ func (b onBehalf) frame(s *site.Site, verb string) frame {
 type editView struct {
 	onBehalf
 	groupaware.Form
-	// Current are the entity's groups, and Others those that the user could add.
-	Current, Others []groupBox
-	Audience        audience
+	// ToKeep, ToAdd and Static are the form's removable, addable and locked groups.
+	ToKeep, ToAdd, Static []groupBox
+	Audience              audience
 	// InFolder says that without groups of its own the entity would have a folder's.
 	InFolder, Inherits bool
 	Ungroup            bool
@@ -53,7 +53,16 @@ func (p editView) Changeable() bool { return p.CanUngroup || len(p.Removable)+le
 
 type groupBox struct {
 	named
-	Locked, Ticked bool
+	// Flipped says that a save which was refused had changed this box.
+	Flipped bool
+}
+
+func boxesOf(s *site.Site, groups, flipped []string) []groupBox {
+	var boxes []groupBox
+	for _, id := range sorted(slices.Values(groups)) {
+		boxes = append(boxes, groupBox{named{id, s.Groups[id].Title}, slices.Contains(flipped, id)})
+	}
+	return boxes
 }
 
 func (c *console) editPage(v *visit) error {
@@ -80,12 +89,7 @@ func (c *console) showForm(v *visit, b onBehalf, tried groupaware.Regrouping, re
 	_, page.InFolder = s.Audience(site.Key{App: key.App, ID: entity.Parent})
 	page.InFolder = page.InFolder && entity.Parent != ""
 	page.Inherits = page.InFolder && !entity.Grouped()
-	for _, id := range sorted(slices.Values(slices.Concat(form.Removable, form.Locked))) {
-		page.Current = append(page.Current, groupBox{named{id, s.Groups[id].Title}, slices.Contains(form.Locked, id), !slices.Contains(tried.Drop, id)})
-	}
-	for _, id := range sorted(slices.Values(form.Addable)) {
-		page.Others = append(page.Others, groupBox{named{id, s.Groups[id].Title}, false, slices.Contains(tried.Add, id)})
-	}
+	page.ToKeep, page.ToAdd, page.Static = boxesOf(s, form.Removable, tried.Drop), boxesOf(s, form.Addable, tried.Add), boxesOf(s, form.Locked, nil)
 	status := http.StatusOK
 	if refusal != nil {
 		shown := describe(refusal)

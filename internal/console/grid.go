@@ -48,6 +48,17 @@ func (c *census) standsOut(e entry, has bool) bool {
 	return 2*unlike > c.groups-1
 }
 
+// differences counts where a group's table stands out.
+func (c *census) differences(table site.Table) int {
+	has, n := entriesOf(table), 0
+	for e := range c.having {
+		if c.standsOut(e, has[e]) {
+			n++
+		}
+	}
+	return n
+}
+
 // grid is a role table with the roles across and the functions down.
 type grid struct {
 	// Groups are those that have this table. The site's own has none.

@@ -39,13 +39,13 @@ func TestSitesAreSearchableAndPaged(t *testing.T) {
 
 func TestASitesPageShowsGroupsMembersAndRoleTables(t *testing.T) {
 	p := newExample(t).signIn(readerSecret).get("/").follow("tbody th a")
-	p.shows("#groups tbody tr", "Monday lab lab1 4 usual", "Wednesday lab lab2 2 2 differences", "Friday lab lab3 2 usual", "Exam review review 2 usual")
+	p.shows("#groups tbody tr", "Monday lab lab1 4 usual", "Wednesday lab lab2 2 4 differences", "Friday lab lab3 2 usual", "Exam review review 2 usual")
 	p.shows("#members tbody th", "audrey", "ines", "tara", "theo", "ivy inactive", "lee", "nora", "sam", "sue")
 	p.shows("#members tr:contains('tara') td", "Teaching Assistant", "lab1 review")
 	p.shows("#site-table thead th", "Function", "Auditor", "Instructor", "Student", "Teaching Assistant")
 	p.shows("#site-table tr:contains('annc.all.groups') td", "yes", "yes", "no", "no")
 	p.shows(".group-table h3", "Groups lab1, lab3 and review", "Group lab2")
-	p.shows("tr:has(td.differs) th", "annc.new", "annc.revise.own")
+	p.shows("tr:has(td.differs) th", "annc.new", "annc.revise.own", "gradebook.viewOwnGrades", "site.visit")
 	p.shows(".group-table[open] tr:contains('annc.new') td", "no", "yes", "yes≠, unlike other groups", "yes")
 	p.form("/site").set("q", "inactive").send().shows("#members tbody th", "ivy inactive")
 	p.follow(`#groups a[href*=lab2]`).shows("#members tbody th", "theo", "sue").shows(".group-table h3", "Group lab2")
@@ -74,6 +74,7 @@ func TestTheAccessMap(t *testing.T) {
 	lab2 := all.form("/map").set("app", "annc").set("group", "lab2").send()
 	lab2.shows("thead a", "study-night", "trip", "welcome").shows("tbody th > a", "theo", "sue")
 	all.form("/map").set("app", "annc").set("q", "SAM").send().shows("tbody th > a", "sam")
+	all.form("/map").set("entity", "PDF").send().shows("thead a", "labs/method.pdf", "syllabus.pdf")
 	all.form("/map").set("app", "poll").send().says("No entity matches")
 	all.form("/map").set("q", "zed").send().says("Nobody matches")
 }
@@ -271,7 +272,7 @@ func TestALargeSiteStaysReadable(t *testing.T) {
 	if names := as.texts(".name b"); len(names) != 21 || names[0] != "lab40" || !slices.Contains(names, "report-40.pdf") {
 		t.Errorf("a page that begins inside a folder has %q", names)
 	}
-	for _, p := range []page{v.get(at("/site", "site", "chem100")).says("members 1–20 of 5,000", "groups 1–20 of 200"), v.get(at("/map", "site", "chem100")).says("entities 1–13 of 5,000"), why, as} {
+	for _, p := range []page{v.get(at("/site", "site", "chem100")).says("members 1–20 of 5,000", "groups 1–20 of 200").shows("#groups tbody tr:first-child a", "lab7"), v.get(at("/map", "site", "chem100")).says("entities 1–13 of 5,000"), why, as} {
 		if len(p.source) > 200<<10 {
 			t.Errorf("%s has %d bytes", p.at, len(p.source))
 		}

@@ -58,8 +58,10 @@ type search struct {
 	words []string
 }
 
-func (v *visit) search() search {
-	text := strings.TrimSpace(v.URL.Query().Get("q"))
+func (v *visit) search() search { return v.searchIn("q") }
+
+func (v *visit) searchIn(box string) search {
+	text := strings.TrimSpace(v.URL.Query().Get(box))
 	return search{Text: text, words: strings.Fields(foldCase(text))}
 }
 

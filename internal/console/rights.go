@@ -104,5 +104,9 @@ func (a audience) Short() string {
 	case n > 3:
 		return count(n, "group")
 	}
-	return plain.Names(a.Groups, "and")
+	names := make([]string, len(a.Groups))
+	for i, group := range a.Groups {
+		names[i] = plain.Text(group)
+	}
+	return strings.Join(names, ", ")
 }

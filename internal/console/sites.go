@@ -175,17 +175,19 @@ func (p *siteView) listMembers(v *visit) {
 }
 
 func (p *siteView) listGroups(v *visit) {
-	var groups []named
+	var rows []groupRow
+	others := takeCensus(p.Stored)
 	for _, id := range sorted(maps.Keys(p.Stored.Groups)) {
-		if title := p.Stored.Groups[id].Title; id == p.Group.ID || p.Group.ID == "" && p.Search.finds(id, title) {
-			groups = append(groups, named{id, title})
+		if group := p.Stored.Groups[id]; id == p.Group.ID || p.Group.ID == "" && p.Search.finds(id, group.Title) {
+			rows = append(rows, groupRow{named{id, group.Title}, len(group.Members), others.differences(p.Stored.TableOf(id))})
 		}
 	}
-	groups, p.GroupPager = paged(v, "groups", groups, groupsPerPage)
-	others := takeCensus(p.Stored)
-	for _, group := range groups {
+	if len(rows) > groupsPerPage { // Nobody would find an unusual group on the ninth page.
+		slices.SortStableFunc(rows, func(a, b groupRow) int { return lastIf(a.Differences == 0, b.Differences == 0) })
+	}
+	p.Groups, p.GroupPager = paged(v, "groups", rows, groupsPerPage)
+	for _, group := range p.Groups {
 		g := newGrid(p.Stored.TableOf(group.ID), others)
-		p.Groups = append(p.Groups, groupRow{group, len(p.Stored.Groups[group.ID].Members), g.Differences})
 		same := slices.IndexFunc(p.GroupGrids, g.sameTable)
 		if same < 0 {
 			same, p.GroupGrids = len(p.GroupGrids), append(p.GroupGrids, g)

@@ -2,7 +2,6 @@ package console
 
 import (
 	"bytes"
-	"cmp"
 	"compress/gzip"
 	"crypto/sha256"
 	"encoding/json"
@@ -34,8 +33,6 @@ type upload struct {
 	Sections  bool   `json:"sections"`
 	Usernames bool   `json:"usernames"`
 	Force     bool   `json:"force"`
-	// Today stands in for an empty Day, also if the confirmation comes after midnight.
-	Today string `json:"today"`
 	// Previewed is the digest of the difference that was shown.
 	Previewed []byte `json:"previewed"`
 	content   []byte
@@ -77,7 +74,7 @@ func (f postedForm) upload() (upload, error) {
 	u := upload{
 		Name: f.fileName, content: f.file, Site: readID(f.fields["site"]), RoleMap: f.fields["role-map"],
 		Sections: f.fields["sections"] != "", Usernames: f.fields["usernames"] != "", Force: f.fields["force"] != "",
-		Day: f.fields["as-of"], Today: time.Now().Format(time.DateOnly),
+		Day: f.fields["as-of"],
 	}
 	if u.Name == "" {
 		return u, invalid("choose a file to load")
@@ -86,8 +83,8 @@ func (f postedForm) upload() (upload, error) {
 }
 
 func (u upload) options() (loader.Options, error) {
-	day, err := time.Parse(time.DateOnly, cmp.Or(u.Day, u.Today))
-	if err != nil {
+	day, err := time.Parse(time.DateOnly, u.Day)
+	if u.Day != "" && err != nil {
 		return loader.Options{}, invalid("the day must be written like 2026-09-01, not %.40q", u.Day)
 	}
 	opts := loader.Options{Site: u.Site, AsOf: day, Sections: u.Sections, Usernames: u.Usernames, Force: u.Force, RoleMap: map[string]string{}}

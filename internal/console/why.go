@@ -118,14 +118,21 @@ func usualActions(resource groupaware.Resource) []groupaware.Action {
 
 // draw turns the explanation's paths into lanes and remedies.
 func (p *whyView) draw() {
-	paths := slices.Clone(p.Paths)
-	slices.SortStableFunc(paths, func(a, b groupaware.Path) int {
-		order := 0
-		if len(paths) > mostDrawn { // The paths that decide the answer must be among those drawn.
-			order = cmp.Or(lastIf(a.Holds != p.Allowed, b.Holds != p.Allowed), lastIf(a.Role == "", b.Role == ""))
+	paths := slices.SortedStableFunc(slices.Values(p.Paths), func(a, b groupaware.Path) int { return naturally(a.Group, b.Group) })
+	if len(paths) > mostDrawn {
+		// The picture shows a few of each kind, and first those in which the user has a role.
+		slices.SortStableFunc(paths, func(a, b groupaware.Path) int { return lastIf(a.Role == "", b.Role == "") })
+		var first, rest []groupaware.Path
+		drawn := map[bool]int{}
+		for _, path := range paths {
+			if drawn[path.Holds]++; drawn[path.Holds] <= mostDrawn/2 {
+				first = append(first, path)
+			} else {
+				rest = append(rest, path)
+			}
 		}
-		return cmp.Or(order, naturally(a.Group, b.Group))
-	})
+		paths = append(first, rest...)
+	}
 	var lanes []lane
 	var remedies []string
 	for _, path := range paths {
