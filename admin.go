@@ -12,7 +12,8 @@ import (
 // Admin reads and changes sites with no user's rights in mind: whoever holds it may do anything.
 //
 // Each change is one step, whatever its size, and is safe to repeat: putting what is there, or deleting what is not,
-// writes nothing. A change inside a site that is not stored is refused with [ErrNotFound]. One that would leave the site
+// writes nothing. A change to a table, group or grant of something that is not stored is refused with
+// [ErrNotFound]. One that would leave the site
 // invalid is refused with [ErrInvalid], and [errors.As] finds the [site.Problems].
 type Admin struct{ store *store.Store }
 

@@ -42,6 +42,13 @@ func TestTheLongestNamesFitSpiceDB(t *testing.T) {
 		if users, err := client.Users(t.Context(), groupaware.Read, entity); err != nil || len(users) != 1 || users[0] != id {
 			t.Errorf("readers: %q, %v", users, err)
 		}
+		for _, table := range []groupaware.Resource{{Type: "site", Site: id}, {Type: "group", Site: id, ID: id}} {
+			for function, want := range map[string]bool{functions[2]: true, functions[len(functions)-1]: true, "99999": false} {
+				if got, err := client.Check(t.Context(), id, groupaware.Action(function), table); err != nil || got != want {
+					t.Errorf("%s in the %s: %v, %v", function, table.Type, got, err)
+				}
+			}
+		}
 		_, err = client.Check(t.Context(), id+"x", groupaware.Read, entity)
 		refused(t, err, "256 bytes long; the limit is 255")
 		entity.ID += "x"

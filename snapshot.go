@@ -30,6 +30,9 @@ func (a *Admin) Snapshot(ctx context.Context) (*Snapshot, error) {
 	return &Snapshot{at: at}, nil
 }
 
+// Revision names the state that the snapshot reads.
+func (s *Snapshot) Revision() Revision { return Revision(s.at.Revision) }
+
 // Sites is [Snapshot.Sites] of the present state.
 func (a *Admin) Sites(ctx context.Context) ([]SiteInfo, error) {
 	s, err := a.Snapshot(ctx)

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// Limits on lengths, in bytes of UTF-8. They keep every SpiceDB object id within its 1,024 bytes, and every role
-// within the 25,000 bytes that a stock SpiceDB lets a tuple carry. Limits may rise in a later release.
+// Limits on lengths, in bytes of UTF-8. They keep every SpiceDB object id within its 1,024 bytes.
+// Limits may rise in a later release.
 const (
 	MaxID            = 255 // a user, site or group id, or a function
 	MaxRole          = 128

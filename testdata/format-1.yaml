@@ -510,7 +510,7 @@ relationships: |
     site:bio101#samigo_grader@role:bio101/Instructor
     site:bio101#title@text:Biology+101
     site:bio101#type@text:course
-    site:bio101#version@text:settled-7PHKVBGXVLXE2DGR
+    site:bio101#version@text:settled-PHMVC5K3HOCL5PRH
     site_realm:bio101/annc#adder@role:admin
     site_realm:bio101/annc#adder@role:bio101/Instructor
     site_realm:bio101/annc#all_groups_role@role:admin
@@ -672,6 +672,13 @@ schema: |+
       permission holder = member
     }
 
+    /** Stands for a role in a table once more, when the role has more functions than one tuple can carry. */
+    definition role_page {
+      relation role: role | pseudo_role
+
+      permission holder = role->holder
+    }
+
     /** One person in one site: enrollment:bio101/sam. */
     definition enrollment {
       /** The person, while active. A grant to a member goes through this. */
@@ -704,10 +711,10 @@ schema: |+
       relation entity_count: text
 
       /** The site's table: each role, with its functions. */
-      relation role: role with has_function | pseudo_role with has_function
+      relation role: role with has_function | pseudo_role with has_function | role_page with has_function
 
       /** The table that a new group starts with. */
-      relation group_template: text with has_function
+      relation group_template: text with has_function | role_page with has_function
 
       /** The applications that some role of the site, or of one of its groups, has a right in. */
       relation application: site_realm
@@ -719,14 +726,17 @@ schema: |+
       /** Replaced by every change, so that a write can require that nothing changed since it checked. */
       relation version: text
 
-      /** Everyone, while a change too large for one write is under way. Every answer about the site subtracts it. */
+      /**
+       * Everyone, while a change too large for one write is under way. Every answer about the site subtracts it,
+       * so none is a yes. Where half a change could make a no of what both its ends allow, the answer also adds it.
+       */
       relation fence: user:* with unfinished | visitor:* with unfinished
 
       permission fenced = fence
       permission administer = platform->administer
 
       /** All that an application with no group awareness needs: is the function in this table, for the user's role? */
-      permission use_function = (role->holder + administer) - fence
+      permission use_function = (role->holder + administer + fence) - fence
 
       /** Who may grade every student. */
       permission gradebook_grade = (gradebook_grader->holder + administer) - fence
@@ -742,15 +752,15 @@ schema: |+
       relation rostered_in: site
 
       /** The group's own table. */
-      relation role: role with has_function
+      relation role: role with has_function | role_page with has_function
 
       /** The site's roles that the group's table lacks, with their site functions. */
-      relation borrowed_role: role with has_function
+      relation borrowed_role: role with has_function | role_page with has_function
 
       /** The roles that have section.role.ta. */
       relation assistant: role
 
-      permission use_function = (role->holder + borrowed_role->holder + site->administer) - site->fenced
+      permission use_function = (role->holder + borrowed_role->holder + site->administer + site->fenced) - site->fenced
 
       /** Who may grade the group's students: its TAs, and whoever may grade everyone. */
       permission gradebook_grade = (assistant->holder + site->gradebook_grade) - site->fenced
@@ -862,18 +872,18 @@ schema: |+
        * The six actions. Each holds by a role in the audience, or by a grant to someone who belongs to the audience.
        * Reading, writing, submitting and grading need that in any one group. Adding and removing need it in every group.
        */
-      permission read = (audience->read_by_role + (grants->granted_read & audience->belongs)) - site->fenced
-      permission add = (audience.all(add_by_role) + (grants->granted_add & audience.all(belongs_to_all))) - site->fenced
+      permission read = (audience->read_by_role + (grants->granted_read & audience->belongs) + site->fenced) - site->fenced
+      permission add = (audience.all(add_by_role) + (grants->granted_add & audience.all(belongs_to_all)) + site->fenced) - site->fenced
       permission write = write_any + (owner & write_own)
       permission remove = remove_any + (owner & remove_own)
-      permission submit = audience->submit_by_role - site->fenced
-      permission grade = audience->grade_by_role - site->fenced
+      permission submit = (audience->submit_by_role + site->fenced) - site->fenced
+      permission grade = (audience->grade_by_role + site->fenced) - site->fenced
 
       /** Whoever owns it, and if the user owned it. */
-      permission write_any = (audience->write_any_by_role + (grants->granted_write_any & audience->belongs)) - site->fenced
-      permission write_own = (audience->write_own_by_role + (grants->granted_write_own & audience->belongs)) - site->fenced
-      permission remove_any = (audience.all(remove_any_by_role) + (grants->granted_remove_any & audience.all(belongs_to_all))) - site->fenced
-      permission remove_own = (audience.all(remove_own_by_role) + (grants->granted_remove_own & audience.all(belongs_to_all))) - site->fenced
+      permission write_any = (audience->write_any_by_role + (grants->granted_write_any & audience->belongs) + site->fenced) - site->fenced
+      permission write_own = (audience->write_own_by_role + (grants->granted_write_own & audience->belongs) + site->fenced) - site->fenced
+      permission remove_any = (audience.all(remove_any_by_role) + (grants->granted_remove_any & audience.all(belongs_to_all)) + site->fenced) - site->fenced
+      permission remove_own = (audience.all(remove_own_by_role) + (grants->granted_remove_own & audience.all(belongs_to_all)) + site->fenced) - site->fenced
 
       /** What a folder hands down to those that take its audience. */
       permission belongs = audience->belongs

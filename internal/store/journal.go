@@ -19,10 +19,6 @@ import (
 // completes the journal also fences the site, so that no answer about it is a yes. From then on the change is decided:
 // whoever meets the fence makes the remaining updates and lifts it.
 
-// partBytes keeps a piece of a journal within PostgreSQL's 2,704 bytes for an index row, since SpiceDB indexes what a
-// tuple carries.
-const partBytes = 2_500
-
 type journal struct {
 	diff        tuples.Diff
 	removesSite bool
@@ -48,7 +44,7 @@ func (s *Store) commitJournal(ctx context.Context, v *View, p Plan) (string, err
 		return "", err
 	}
 	for i := 0; text != ""; i++ {
-		size := min(len(text), partBytes)
+		size := min(len(text), tuples.MaxBytes-len(v.Journal(id).ID))
 		j.parts, text = append(j.parts, v.JournalPart(id, i, text[:size])), text[size:]
 	}
 	leftovers, err := v.Scan(ctx, tuples.TypeJournal, v.Prefix(), "")
@@ -106,10 +102,13 @@ func (s *Store) finish(ctx context.Context, site tuples.Names, at version, j jou
 				return v.Revision, nil
 			}
 			at = v.version
-		case err != nil || !next.fenced():
-			return revision, err
-		default:
+		case err != nil:
+			return "", err
+		case next.fenced():
 			at = next
+		default:
+			s.sweep(ctx, j.parts[s.partsLifted(j):])
+			return revision, nil
 		}
 	}
 }
@@ -117,8 +116,7 @@ func (s *Store) finish(ctx context.Context, site tuples.Names, at version, j jou
 func (s *Store) nextWrite(site tuples.Names, at version, j journal) (tuples.Diff, version) {
 	id, done := at.progress()
 	if done >= j.diff.Len() {
-		// Parts that do not fit stay until the site's next large change; nothing reads them.
-		lift := tuples.Diff{Delete: slices.Concat(site.Fence(), j.parts[:min(len(j.parts), s.maxUpdates-spareUpdates)])}
+		lift := tuples.Diff{Delete: slices.Concat(site.Fence(), j.parts[:s.partsLifted(j)])}
 		if j.removesSite {
 			return lift, ""
 		}
@@ -129,6 +127,18 @@ func (s *Store) nextWrite(site tuples.Names, at version, j journal) (tuples.Diff
 	count := s.fitting(puts, deletes)
 	puts = puts[:min(count, len(puts))]
 	return tuples.Diff{Put: puts, Delete: deletes[:count-len(puts)]}, fencedVersion(id, done+count)
+}
+
+// partsLifted is how many of a journal's parts go in the write that lifts the fence.
+func (s *Store) partsLifted(j journal) int { return min(len(j.parts), s.maxUpdates-spareUpdates) }
+
+// sweep deletes parts that nothing will read again. Any that it misses go with the site's next large change.
+func (s *Store) sweep(ctx context.Context, parts []tuples.Tuple) {
+	for some := range slices.Chunk(parts, s.maxUpdates) {
+		if _, err := s.writePlain(ctx, tuples.Diff{Delete: some}); err != nil {
+			return
+		}
+	}
 }
 
 // journal reads the change that has the site fenced.

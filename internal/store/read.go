@@ -10,8 +10,8 @@ import (
 	"github.com/groupaware/groupaware/internal/tuples"
 )
 
-// scanPage is the number of tuples in one message of a scan. Full of the largest roles, it stays within gRPC's 4 MB.
-const scanPage = 160
+// scanPage is the number of tuples in one message of a scan. SpiceDB sets aside room for a whole page at each scan.
+const scanPage = 256
 
 // Snapshot is everything that SpiceDB held at one revision.
 type Snapshot struct {

@@ -35,7 +35,7 @@ func (s *Store) fitting(lists ...[]tuples.Tuple) int {
 
 // wireSize is an upper bound: a function of one letter takes two bytes of Data and five on the wire.
 func wireSize(t tuples.Tuple) int {
-	return 128 + len(t.Resource.ID) + len(t.Subject.ID) + min(3*len(t.Data), 25_000)
+	return 128 + len(t.Resource.ID) + len(t.Subject.ID) + 3*len(t.Data)
 }
 
 // advance makes one write that moves a site between versions, provided that it is still at the first.

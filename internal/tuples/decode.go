@@ -132,11 +132,24 @@ func readText(o Object) string {
 	return text
 }
 
-func readFunctions(t Tuple) []string {
-	if t.Data == "" {
-		return nil
+// row adds one page of a role's functions to the table of a group, or else of the site.
+func (d *decoder) row(table site.Table, group string, t Tuple) {
+	of, name, ok := d.readRole(t.Subject)
+	switch t.Subject.Type {
+	case TypeText:
+		name = readText(t.Subject)
+		ok = name != ""
+	case TypeRolePage:
+		_, role, _ := strings.Cut(strings.TrimPrefix(t.Subject.ID, d.Prefix()), "/")
+		if of, name, ok = d.read(Object{TypeRole, d.Prefix() + role}, TypeRole, 2); !ok {
+			of = ""
+			name, _, ok = d.read(Object{TypeRole, d.Prefix() + role}, TypeRole, 1)
+		}
 	}
-	return strings.Split(t.Data, " ")
+	if ok && of == group {
+		table[name] = slices.Concat(table[name], strings.Fields(t.Data))
+		slices.Sort(table[name])
+	}
 }
 
 func (d *decoder) create(o Object) {
@@ -154,13 +167,9 @@ func (d *decoder) site(t Tuple) {
 	case RelTitle:
 		d.s.Title = readText(t.Subject)
 	case relGroupTemplate:
-		if name := readText(t.Subject); name != "" {
-			d.s.GroupRoles[name] = readFunctions(t)
-		}
+		d.row(d.s.GroupRoles, "", t)
 	case relRole:
-		if group, name, ok := d.readRole(t.Subject); ok && group == "" {
-			d.s.Roles[name] = readFunctions(t)
-		}
+		d.row(d.s.Roles, "", t)
 	}
 }
 
@@ -176,9 +185,7 @@ func (d *decoder) group(t Tuple) {
 	case relRosteredIn:
 		group.FromRoster = true
 	case relRole:
-		if of, name, ok := d.readRole(t.Subject); ok && of == id {
-			group.Roles[name] = readFunctions(t)
-		}
+		d.row(group.Roles, id, t)
 	}
 	d.s.Groups[id] = group
 }

@@ -51,8 +51,24 @@ func (e *encoder) add(resource Object, relation string, subject Object) {
 	e.out = append(e.out, New(resource, relation, subject))
 }
 
-func (e *encoder) addRow(resource Object, relation string, role Object, functions []string) {
-	e.out = append(e.out, Tuple{Key: Key{resource, relation, role}, Caveat: caveatHasFunction, Data: strings.Join(functions, " ")})
+// addRow writes one row of a table, on as many pages as its functions need. The first page is the subject given.
+func (e *encoder) addRow(table Object, relation string, subject Object, group, name string, functions []string) {
+	role := subject
+	for page := 2; ; page++ {
+		count := 0
+		for size := len(table.ID) + len(subject.ID); count < len(functions); count++ {
+			if size += len(functions[count]) + 4; size > MaxBytes {
+				break
+			}
+		}
+		e.out = append(e.out, Tuple{Key: Key{table, relation, subject}, Caveat: caveatHasFunction, Data: strings.Join(functions[:count], " ")})
+		if functions = functions[count:]; len(functions) == 0 {
+			return
+		}
+		if subject = e.rolePage(page, group, name); role.Type != TypeText {
+			e.add(subject, relRole, role)
+		}
+	}
 }
 
 // addIf relates a role that has the function. Pseudo roles take no part in grading, which these relations serve.
@@ -70,11 +86,11 @@ func (e *encoder) site() {
 		e.add(self, RelTitle, Text(e.s.Title))
 	}
 	for name, functions := range e.s.GroupRoles {
-		e.addRow(self, relGroupTemplate, Text(name), functions)
+		e.addRow(self, relGroupTemplate, Text(name), "", name, functions)
 	}
 	for name, functions := range e.s.Roles {
 		role := e.role("", name)
-		e.addRow(self, relRole, role, functions)
+		e.addRow(self, relRole, role, "", name, functions)
 		e.addIf(functions, rights.GradeAll, self, relGradebookGrader, role)
 		e.addIf(functions, rights.Instructor, self, relSamigoGrader, role)
 		e.addIf(functions, rights.Student, role, relStudentOf, self)
@@ -94,9 +110,9 @@ func (e *encoder) group(id string, group site.Group) {
 	for name, functions := range e.s.TableOf(id) {
 		role := e.role(id, name)
 		if _, own := group.Roles[name]; own {
-			e.addRow(self, relRole, role, functions)
+			e.addRow(self, relRole, role, id, name, functions)
 		} else {
-			e.addRow(self, relBorrowedRole, role, functions)
+			e.addRow(self, relBorrowedRole, role, id, name, functions)
 		}
 		e.addIf(functions, rights.Assistant, self, relAssistant, role)
 		e.addIf(functions, rights.Student, role, relStudentOf, self)

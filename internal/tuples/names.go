@@ -12,6 +12,10 @@ import (
 // Format is the version of the layout: the schema, and the tuples that a site becomes.
 const Format = 1
 
+// MaxBytes bounds a tuple's ids and data together. SpiceDB on PostgreSQL keeps all of them in one index row, which holds
+// 2,704 bytes, though SpiceDB's own limit on data is 25,000.
+const MaxBytes = 2500
+
 // Object types.
 const (
 	TypeUser       = "user"
@@ -20,6 +24,7 @@ const (
 	TypePlatform   = "platform"
 	TypeRole       = "role"
 	TypePseudoRole = "pseudo_role"
+	TypeRolePage   = "role_page"
 	TypeEnrollment = "enrollment"
 	TypeSite       = "site"
 	TypeGroup      = "group"
@@ -119,7 +124,7 @@ var (
 )
 
 // PartTypes are the types of the objects that make up a site, beside the site itself.
-var PartTypes = []string{TypeGroup, TypeRole, TypeEnrollment, TypeSiteRealm, TypeGroupRealm, TypeEntity, TypeGrant}
+var PartTypes = []string{TypeGroup, TypeRole, TypeRolePage, TypeEnrollment, TypeSiteRealm, TypeGroupRealm, TypeEntity, TypeGrant}
 
 // Subject is the user as the subject of a check.
 func Subject(user string) Object {
@@ -199,6 +204,15 @@ func (n Names) role(group, name string) Object {
 		return n.part(TypeRole, name)
 	}
 	return Object{TypeRole, string(n) + "/" + ids.Escape(group) + "/" + ids.Escape(name)}
+}
+
+// rolePage is the second or a later page of a role's functions, in a group or else in the site.
+func (n Names) rolePage(page int, group, name string) Object {
+	id := n.Prefix() + strconv.Itoa(page) + "/"
+	if group != "" {
+		id += ids.Escape(group) + "/"
+	}
+	return Object{TypeRolePage, id + ids.Escape(name)}
 }
 
 // Anchor is the one tuple that every stored site has, so that two creations of a site collide.
