@@ -81,8 +81,8 @@ func (f *serveFlags) validate(isRemote bool) error {
 		return errors.New("--spicedb-listen opens the embedded SpiceDB; with --spicedb, point zed at that SpiceDB")
 	case !isRemote && f.staleness != 0:
 		return errors.New("--spicedb-staleness goes with --spicedb; the embedded store's answers are remembered and never stale")
-	case f.listen == "":
-		return errors.New("--listen takes HOST:PORT")
+	case !isAddress(f.listen) || f.spicedbListen != "" && !isAddress(f.spicedbListen):
+		return errors.New("--listen and --spicedb-listen take HOST:PORT, such as 127.0.0.1:8080; with no host, every address is opened")
 	case (f.tlsCert == "") != (f.tlsKey == ""):
 		return errors.New("give --tls-cert and --tls-key together")
 	case f.publicURL != "" && (err != nil || public.Host == "" || public.Scheme != "http" && public.Scheme != "https" || public.RawQuery+public.Fragment != ""):
@@ -93,6 +93,11 @@ func (f *serveFlags) validate(isRemote bool) error {
 		return fmt.Errorf("--max-upload-mb is from 1 to %d", loader.MaxFileBytes>>20)
 	}
 	return nil
+}
+
+func isAddress(text string) bool {
+	_, port, err := net.SplitHostPort(text)
+	return err == nil && port != ""
 }
 
 func (a *app) serve(ctx context.Context, f *serveFlags) (err error) {

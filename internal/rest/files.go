@@ -15,7 +15,6 @@ import (
 	"github.com/groupaware/groupaware/internal/caller"
 	"github.com/groupaware/groupaware/internal/web"
 	"github.com/groupaware/groupaware/loader"
-	"github.com/groupaware/groupaware/site"
 )
 
 func (a *api) fileRoutes() {
@@ -71,8 +70,12 @@ func (a *api) load(ctx context.Context, in *loadRequest) (Loaded, error) {
 	if err != nil || in.DryRun {
 		return Loaded{Report: report}, err
 	}
-	revision, err := a.newestRevision(ctx)
-	return Loaded{Revision: revision, Report: report}, err
+	// A load has a revision for each site, and the newest covers them all.
+	newest, err := a.admin.Snapshot(ctx)
+	if err != nil {
+		return Loaded{}, err
+	}
+	return Loaded{Revision: newest.Revision(), Report: report}, nil
 }
 
 func readOptions(in *loadRequest, opts *loader.Options) error {
@@ -87,12 +90,6 @@ func readOptions(in *loadRequest, opts *loader.Options) error {
 		opts.RoleMap[name] = role
 	}
 	return nil
-}
-
-// newestRevision gives a load its revision, since it writes one for each site. A preview of nothing reads next to nothing.
-func (a *api) newestRevision(ctx context.Context) (groupaware.Revision, error) {
-	change, err := a.admin.PreviewSite(ctx, "\u2205", func(stored *site.Site) (*site.Site, error) { return stored, nil })
-	return change.Revision, err
 }
 
 func (a *api) export(_ context.Context, in *struct {

@@ -143,18 +143,19 @@ func (a *api) createdAlready(ctx context.Context, user string, entity groupaware
 	slices.Sort(want.Groups)
 	want.Groups = slices.Compact(want.Groups)
 
-	var same bool
-	read, err := a.admin.PreviewSite(ctx, entity.Site, func(s *site.Site) (*site.Site, error) {
-		if s != nil {
-			got, found := s.Entities[keyOf(entity)]
-			same = found && !got.Closed && got.Owner == want.Owner && got.Parent == want.Parent && slices.Equal(got.Groups, want.Groups)
-		}
-		return s, nil
-	})
-	if err != nil || !same {
+	newest, err := a.admin.Snapshot(ctx)
+	if err != nil {
 		return "", err
 	}
-	return read.Revision, nil
+	s, err := newest.Site(ctx, entity.Site)
+	if err != nil {
+		return "", err
+	}
+	got, found := s.Entities[keyOf(entity)]
+	if !found || got.Closed || got.Owner != want.Owner || got.Parent != want.Parent || !slices.Equal(got.Groups, want.Groups) {
+		return "", nil
+	}
+	return newest.Revision(), nil
 }
 
 func keyOf(entity groupaware.Resource) site.Key {

@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"fmt"
+	"io"
 	"net/http"
 	"runtime/debug"
 	"strings"
@@ -161,9 +162,22 @@ func (s *Server) admit(x *exchange, r *http.Request, route *web.Route, turns *tu
 	route.Handler(x, r)
 }
 
-// turnAway answers at once. net/http would first wait for the rest of the body, unless the connection is to close.
+// How much of a refused body is read and dropped.
+const (
+	strangersDrain = 64 << 10
+	callersDrain   = 16 << 20
+)
+
+// turnAway refuses a request whose body nobody wants. Many clients look for an answer only once they have sent it all,
+// so a moderate body is drained, which also keeps the connection. For a larger one the connection closes.
 func turnAway(x *exchange, r *http.Request, err error) {
-	if r.ContentLength != 0 && r.ProtoMajor == 1 {
+	drain := int64(strangersDrain)
+	if x.who.Token.Name != "" {
+		drain = callersDrain
+	}
+	if r.ContentLength >= 0 && r.ContentLength <= drain && r.Header.Get("Expect") == "" {
+		_, _ = io.Copy(io.Discard, r.Body) // The refusal stands either way.
+	} else if r.ProtoMajor == 1 {
 		x.Header().Set("Connection", "close")
 	}
 	web.WriteError(x, r, err)

@@ -12,9 +12,9 @@ import (
 	"net"
 	"net/http"
 	"slices"
+	"sync/atomic"
 	"time"
 
-	"golang.org/x/net/netutil"
 	"golang.org/x/sync/singleflight"
 
 	"github.com/groupaware/groupaware"
@@ -120,9 +120,8 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	server := &http.Server{
 		Handler: s, TLSConfig: s.config.TLS.Clone(), MaxHeaderBytes: maxHeaderBytes,
 		ReadTimeout: limits.ReadTime, WriteTimeout: 2*limits.ReadTime + limits.RequestTime, IdleTimeout: idleTime,
-		ErrorLog: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelInfo),
+		ErrorLog: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelInfo), ConnState: limitConnections(limits.Connections),
 	}
-	listener = netutil.LimitListener(listener, limits.Connections)
 	failed := make(chan error, 1)
 	go func() {
 		if s.config.TLS != nil {
@@ -143,4 +142,19 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	<-failed
 	return nil
+}
+
+// limitConnections hangs up on connections beyond the limit, so that their clients need not wait to try elsewhere.
+func limitConnections(limit int) func(net.Conn, http.ConnState) {
+	var open atomic.Int64
+	return func(conn net.Conn, state http.ConnState) {
+		switch state {
+		case http.StateNew:
+			if open.Add(1) > int64(limit) {
+				_ = conn.Close()
+			}
+		case http.StateClosed, http.StateHijacked:
+			open.Add(-1)
+		}
+	}
 }

@@ -68,6 +68,9 @@ func ProblemOf(ctx context.Context, err error) *Problem {
 		p.Reason, p.Groups, p.SiteWide = refusal.Reason, refusal.Groups, refusal.SiteWide
 		return p
 	}
+	if errors.Is(err, groupaware.ErrNotFound) {
+		return ProblemOf(ctx, &groupaware.Refusal{Reason: groupaware.NotFound, Message: err.Error()})
+	}
 	if mistakes, ok := errors.AsType[loader.Problems](err); ok {
 		p := Errorf(http.StatusUnprocessableEntity, "the file has mistakes, so nothing was loaded")
 		p.Reason = groupaware.Invalid
