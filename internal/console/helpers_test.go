@@ -341,7 +341,7 @@ func largeSite() *site.Site {
 		case i >= 4947:
 			user, role, groups = fmt.Sprint("ta", i-4946), "Teaching Assistant", []string{lab(2 * (i - 4947)), lab(2*(i-4947) + 1)}
 		}
-		s.Members[user] = site.Member{Role: role, Inactive: i%97 == 53}
+		s.Members[user] = site.Member{Role: role, Inactive: role == "Student" && i%97 == 50}
 		for _, group := range groups {
 			s.Groups[group].Members[user] = site.GroupMember{Role: role}
 		}

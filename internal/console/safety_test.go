@@ -132,6 +132,8 @@ func TestSigningIn(t *testing.T) {
 	if strings.Contains(wrong.source, "not-the-secret") || len(v.http.Jar.Cookies(wrong.at)) > 0 {
 		t.Error("a wrong token is repeated, or gets a cookie")
 	}
+	upload := "--b\r\nContent-Disposition: form-data; name=token\r\n\r\n" + writerSecret + "\r\n--b--\r\n"
+	v.do(http.MethodPost, "/signin", "multipart/form-data; boundary=b", strings.NewReader(upload)).is(http.StatusForbidden) // It is not read.
 	in := wrong.form("/signin").set("token", writerSecret).send().shows("h1", "Access map")
 	in.form("/signout").send().shows("h1", "Sign in")
 	v.get(wanted).shows("h1", "Sign in")

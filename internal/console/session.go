@@ -119,12 +119,19 @@ func (c *console) signIn(v *visit) error {
 	if c.origins.Check(v.Request) != nil {
 		return errForeignForm
 	}
-	next := v.PostFormValue("next")
-	token, known := c.Tokens.Lookup(v.PostFormValue("token"))
+	next := v.posted("next")
+	token, known := c.Tokens.Lookup(v.posted("token"))
 	if !known {
 		return v.signInForm(http.StatusForbidden, next, "That token is not one of this server’s.")
 	}
 	return v.begin(token, next)
+}
+
+// posted returns a field of a plain form. Unlike PostFormValue it never reads a multipart body, with which a visitor
+// who has shown no token could fill memory and disk.
+func (v *visit) posted(name string) string {
+	_ = v.ParseForm() // What cannot be read is an empty field, which signs nobody in.
+	return v.PostForm.Get(name)
 }
 
 func (v *visit) begin(token tokens.Token, next string) error {
@@ -144,7 +151,7 @@ func ownPage(address string) string {
 }
 
 func (c *console) signOut(v *visit) error {
-	if err := c.checkForm(v, v.PostFormValue("form")); err != nil {
+	if err := c.checkForm(v, v.posted("form")); err != nil {
 		return err
 	}
 	v.setCookie("", -1)
