@@ -35,6 +35,7 @@ func (f *File) Reopen() error {
 	return nil
 }
 
+// Write appends to the file that is open now.
 func (f *File) Write(p []byte) (int, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()

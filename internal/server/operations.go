@@ -3,6 +3,7 @@ package server
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"net/http"
 	"strconv"
@@ -88,7 +89,7 @@ const statusGone = 499
 // observe counts and logs a request that has ended. Paths and queries are left out: they hold ids, and perhaps a token.
 func (s *Server) observe(x *exchange, r *http.Request, route *web.Route, took time.Duration) {
 	ctx, status, failure := r.Context(), cmp.Or(x.status, http.StatusOK), x.who.Failure
-	if status == http.StatusServiceUnavailable && ctx.Err() == context.Canceled { //nolint:errorlint // Err returns it as it is.
+	if status == http.StatusServiceUnavailable && errors.Is(ctx.Err(), context.Canceled) {
 		status, failure = statusGone, nil
 	}
 	code := "200"

@@ -206,7 +206,7 @@ func (s *Server) recovered(x *exchange, r *http.Request, panicked any) (abort bo
 	switch panicked {
 	case nil:
 		return false
-	case http.ErrAbortHandler: //nolint:errorlint // net/http compares it so too.
+	case http.ErrAbortHandler:
 		return true
 	}
 	x.who.Failure = fmt.Errorf("panic: %v\n%s", panicked, debug.Stack())
