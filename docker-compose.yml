@@ -12,8 +12,7 @@ x-spicedb: &spicedb
     # The name spicedb stands for every running node, and each part of a check goes to the node that caches it.
     SPICEDB_DISPATCH_CLUSTER_ENABLED: "true"
     SPICEDB_DISPATCH_UPSTREAM_ADDR: dns:///spicedb:50053
-    # Otherwise each look-up of the nodes waits for a DNS record that only an outside server could have.
-    GRPC_ENABLE_TXT_SERVICE_CONFIG: "false"
+    GRPC_ENABLE_TXT_SERVICE_CONFIG: "false" # see dns_opt
     SPICEDB_LOG_LEVEL: warn
   read_only: true
   cap_drop: [ALL]
@@ -21,6 +20,9 @@ x-spicedb: &spicedb
 x-node: &node
   <<: *spicedb
   command: [serve, --skip-release-check, --telemetry-endpoint=]
+  # Looking for its peers, gRPC also asks for records that Docker passes on to an outside server. If that one is silent,
+  # a node's first check waits for it.
+  dns_opt: ["timeout:1"]
   networks:
     database: {}
     default:

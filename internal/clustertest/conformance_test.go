@@ -64,16 +64,19 @@ func (c *cluster) testMove(t *testing.T) {
 	from, err := groupaware.New(t.Context(), engine)
 	must(t, err)
 	defer from.Close()
-	load(t, from, examples.Bio101)
-	_, err = from.Admin().PutSite(t.Context(), model.NewGenerator(1).Site("生物 1/2"))
-	must(t, err)
+	const id = "生物 1/2"
+	generator := model.NewGenerator(1)
+	course := generator.Site(id)
+	for len(course.Groups) < 2 || len(course.Entities) < 8 {
+		course = generator.Site(id)
+	}
 	want := model.New()
 	want.Apply(model.PutAdmin{User: "root"})
-	for _, id := range []string{"bio101", "生物 1/2"} {
-		stored, err := from.Admin().Site(t.Context(), id)
-		must(t, err)
-		want.Apply(model.PutSite{Site: stored})
-	}
+	want.Apply(model.PutSite{Site: course})
+	_, err = from.Admin().PutAdmin(t.Context(), "root")
+	must(t, err)
+	_, err = from.Admin().PutSite(t.Context(), course)
+	must(t, err)
 	conformance.Agrees(t, from, want)
 
 	to := c.dial(t)

@@ -38,6 +38,9 @@ const (
 	httpPort    = "8080/tcp"
 )
 
+// ample is the timeout for a check where deadlines are not the subject.
+const ample = time.Minute
+
 var loopback = netip.MustParseAddr("127.0.0.1")
 
 // cluster is PostgreSQL and two SpiceDB nodes, set up as in docker-compose.yml. It lasts as long as the test that started it.
@@ -149,9 +152,9 @@ func (b *box) awaitExit(t testing.TB) (code int) {
 }
 
 // serve starts a groupaware in front of both nodes.
-func (c *cluster) serve(t testing.TB, name string) (*box, api) {
+func (c *cluster) serve(t testing.TB, name string, timeout time.Duration) (*box, api) {
 	s := shipped(t, "groupaware")
-	s.Environment["GROUPAWARE_SPICEDB_TIMEOUT"] = checkDeadline.String()
+	s.Environment["GROUPAWARE_SPICEDB_TIMEOUT"] = timeout.String()
 	b := c.run(t, name, s, map[string][]string{toSpiceDB: nil, front: nil}, httpPort)
 	server := api("http://" + b.addr[httpPort])
 	eventually(t, name+" is ready", func() bool { return server.ready(t.Context()) })
@@ -163,8 +166,7 @@ func (c *cluster) remote(nodes ...*box) groupaware.Remote {
 	if len(nodes) == 0 {
 		nodes = c.nodes[:]
 	}
-	// The timeout leaves room for a busy machine.
-	to := groupaware.Remote{Token: secrets["GROUPAWARE_SPICEDB_TOKEN"], Timeout: time.Minute}
+	to := groupaware.Remote{Token: secrets["GROUPAWARE_SPICEDB_TOKEN"], Timeout: ample}
 	for _, node := range nodes {
 		to.Addresses = append(to.Addresses, node.addr[grpcPort])
 	}

@@ -5,8 +5,8 @@ import "testing"
 func TestFaults(t *testing.T) {
 	c := startCluster(t)
 	client := c.withExample(t)
-	firstBox, first := c.serve(t, "first")
-	secondBox, second := c.serve(t, "second")
+	firstBox, first := c.serve(t, "first", checkDeadline)
+	secondBox, second := c.serve(t, "second", checkDeadline)
 	traffic := startTraffic(t, first, second)
 	traffic.awaitService("the start")
 

@@ -18,8 +18,8 @@ import (
 
 func (c *cluster) testRevocation(t *testing.T) {
 	c.withExample(t)
-	_, writer := c.serve(t, "writer")
-	_, asker := c.serve(t, "asker")
+	_, writer := c.serve(t, "writer", ample)
+	_, asker := c.serve(t, "asker", ample)
 	const rounds = 20
 	users := 0
 	// stale counts the rounds in which one groupaware says yes just after the other has revoked the right.

@@ -37,7 +37,7 @@ func BenchmarkSizing(b *testing.B) {
 	tuples, bytes := perSite("SELECT count(*) FROM relation_tuple"), perSite("SELECT pg_total_relation_size('relation_tuple')")
 	_, err := admin.PutSite(b.Context(), site.New("bio101", site.Course)) // for the writes
 	must(b, err)
-	serving, server := c.serve(b, "groupaware")
+	serving, server := c.serve(b, "groupaware", ample)
 	tiers := map[string][]*box{"groupaware": {serving}, "spicedb": c.nodes[:], "postgres": {c.postgres}}
 	before := map[string]float64{}
 	for name, boxes := range tiers {
