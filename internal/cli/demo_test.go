@@ -16,9 +16,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/groupaware/groupaware"
 	"github.com/groupaware/groupaware/internal/cli"
+	"github.com/groupaware/groupaware/internal/console"
+	"github.com/groupaware/groupaware/internal/tokens"
 )
 
 func TestDemoTellsTheStoryAndKeepsNothing(t *testing.T) {
@@ -105,5 +108,31 @@ func TestDemoServesOnAFreePortUntilInterrupted(t *testing.T) {
 		if response.Body.Close(); err != nil || !strings.Contains(string(body), step.want) {
 			t.Errorf("%s: want %s, got %s, %v", step.address, step.want, body, err)
 		}
+	}
+}
+
+func TestServeCarriesTheConsoleAndLogsNoSecretOfIt(t *testing.T) {
+	const secret = "the-desks-secret"
+	s := serve(t, "--data", exampleStore(t), "--tokens", "desk:read-only:"+secret, "--log-level", "debug")
+	link := console.SignInLink(tokens.New("desk", tokens.ReadOnly, secret), time.Now().Add(time.Hour))
+	for call, form := range map[string]string{"POST /signin": "token=" + secret, "GET " + link: ""} {
+		s.client.Jar, _ = cookiejar.New(nil)
+		method, path, _ := strings.Cut(call, " ")
+		request, _ := http.NewRequestWithContext(t.Context(), method, s.URL+path, strings.NewReader(form))
+		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+		response, err := s.client.Do(request)
+		noError(t, err)
+		noError(t, response.Body.Close())
+		if status, body := s.call("", "GET /site?site=bio101", ""); status != http.StatusOK || !strings.Contains(body, "Monday lab") {
+			t.Errorf("after %s: %d %s", call, status, body)
+		}
+	}
+	s.stop()
+	log := ""
+	for line := range s.log {
+		log += line + "\n"
+	}
+	if signature := link[strings.LastIndex(link, ".")+1:]; !strings.Contains(log, "desk") || strings.Contains(log, secret) || strings.Contains(log, signature) {
+		t.Errorf("the log should name the token, and hold neither it nor the link:\n%s", log)
 	}
 }
