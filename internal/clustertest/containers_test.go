@@ -110,6 +110,10 @@ func (c *cluster) run(t testing.TB, name string, s service, names map[string][]s
 	options := []testcontainers.ContainerCustomizer{
 		testcontainers.WithName(c.name + "-" + name), testcontainers.WithCmd(s.Command...), testcontainers.WithEnv(env),
 		testcontainers.WithExposedPorts(ports...), testcontainers.WithLogger(log.New(io.Discard, "", 0)),
+		// The tests ask for themselves, and Docker's own health checks would count as the container's processor time.
+		testcontainers.WithConfigModifier(func(config *container.Config) {
+			config.Healthcheck = &container.HealthConfig{Test: []string{"NONE"}}
+		}),
 		testcontainers.WithHostConfigModifier(func(host *container.HostConfig) {
 			host.PortBindings = bindings
 			// The name of a container that is down must not be asked of a server outside.
