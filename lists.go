@@ -21,7 +21,7 @@ func (c *Client) Entities(ctx context.Context, user string, action Action, siteI
 	if err != nil {
 		return nil, err
 	}
-	return q.allowedAmong(ctx, entities, q.need.permission)
+	return q.allowedAmong(ctx, resourcesOf(entities), q.need.permission)
 }
 
 // Groups lists the groups of a site in which the user has the action on an application's entities, whoever owns
@@ -52,11 +52,42 @@ func (c *Client) Students(ctx context.Context, user, siteID, app string) ([]stri
 	if err != nil {
 		return nil, err
 	}
-	members, err := q.Scan(ctx, tuples.TypeEnrollment, q.Prefix(), tuples.RelActive)
+	members, err := q.candidateStudents(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return q.allowedAmong(ctx, members, tuples.Grading(app))
+}
+
+// candidateStudents returns the enrollments of the whole site for someone who grades everywhere, and for anyone else
+// those of their own groups.
+func (q listQuery) candidateStudents(ctx context.Context) ([]tuples.Object, error) {
+	everywhere, err := q.Check(ctx, store.Ask{Resource: q.Site(), Permission: tuples.Grading(q.app), Subject: tuples.Subject(q.user)})
+	if err != nil {
+		return nil, err
+	}
+	if everywhere[0] {
+		return activeMembers(ctx, q.View)
+	}
+	own, err := q.Object(ctx, q.Enrollment(q.user), "")
+	if err != nil {
+		return nil, err
+	}
+	var members []tuples.Object
+	for _, group := range tuples.GroupsOf(q.Names, own) {
+		err := q.Each(ctx, tuples.TypeRole, q.RolePrefix(group), tuples.RelMember, func(t tuples.Tuple) {
+			members = append(members, q.EnrollmentOf(t.Subject))
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return members, nil
+}
+
+func activeMembers(ctx context.Context, v *store.View) ([]tuples.Object, error) {
+	members, err := v.Scan(ctx, tuples.TypeEnrollment, v.Prefix(), tuples.RelActive)
+	return resourcesOf(members), err
 }
 
 // Users lists the active members of the resource's site who may do the action to it. Admins who are not members, and
@@ -98,11 +129,9 @@ func candidateUsers(ctx context.Context, v *store.View, ask store.Ask) ([]string
 		return nil, err
 	}
 	if anyone {
-		members, err := v.Scan(ctx, tuples.TypeEnrollment, v.Prefix(), tuples.RelActive)
-		if err != nil {
+		if users, err = activeMembers(ctx, v); err != nil {
 			return nil, err
 		}
-		users = resourcesOf(members)
 	}
 	return idsOf(users)
 }
@@ -180,21 +209,21 @@ func (c *Client) view(ctx context.Context, siteID string) (*store.View, error) {
 	return v, callersFault(err)
 }
 
-// allowedAmong returns the ids of the tuples' resources on which the user has the permission.
-func (q listQuery) allowedAmong(ctx context.Context, candidates []tuples.Tuple, permission string) ([]string, error) {
+// allowedAmong returns the ids of the objects on which the user has the permission.
+func (q listQuery) allowedAmong(ctx context.Context, candidates []tuples.Object, permission string) ([]string, error) {
 	subject := tuples.Subject(q.user)
 	asks := make([]store.Ask, len(candidates))
-	for i, t := range candidates {
-		asks[i] = store.Ask{Resource: t.Resource, Permission: permission, Subject: subject}
+	for i, object := range candidates {
+		asks[i] = store.Ask{Resource: object, Permission: permission, Subject: subject}
 	}
 	allowed, err := q.Check(ctx, asks...)
 	if err != nil {
 		return nil, err
 	}
 	var objects []tuples.Object
-	for i, t := range candidates {
+	for i, object := range candidates {
 		if allowed[i] {
-			objects = append(objects, t.Resource)
+			objects = append(objects, object)
 		}
 	}
 	return idsOf(objects)

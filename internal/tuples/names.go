@@ -167,6 +167,12 @@ func (n Names) Group(id string) Object { return n.part(TypeGroup, id) }
 // Enrollment is one of its members.
 func (n Names) Enrollment(user string) Object { return n.part(TypeEnrollment, user) }
 
+// EnrollmentOf is Enrollment for a user who is already an object.
+func (n Names) EnrollmentOf(user Object) Object { return Object{TypeEnrollment, n.Prefix() + user.ID} }
+
+// RolePrefix begins the id of every role of one group.
+func (n Names) RolePrefix(group string) string { return n.Prefix() + ids.Escape(group) + "/" }
+
 // SiteRealm is the site as the audience of an application's entities.
 func (n Names) SiteRealm(app string) Object { return n.part(TypeSiteRealm, app) }
 
@@ -203,7 +209,7 @@ func (n Names) role(group, name string) Object {
 	case group == "":
 		return n.part(TypeRole, name)
 	}
-	return Object{TypeRole, string(n) + "/" + ids.Escape(group) + "/" + ids.Escape(name)}
+	return Object{TypeRole, n.RolePrefix(group) + ids.Escape(name)}
 }
 
 // rolePage is the second or a later page of a role's functions, in a group or else in the site.
