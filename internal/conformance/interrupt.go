@@ -20,7 +20,7 @@ import (
 )
 
 // Interruptions makes changes of more than 1,000 tuples within the limits of a stock SpiceDB, and lets the writer die
-// before each of its writes in turn. Neither SpiceDB itself nor the facade may then give a yes that neither the old
+// before each of its writes in turn. Neither SpiceDB itself nor the facade may then give an answer that neither the old
 // nor the new state gives, the site must read as one of the two, and making the change again must finish it.
 // A writer that only stalls there, while another client takes over, must do no harm when it wakes.
 func Interruptions(t *testing.T, conn grpc.ClientConnInterface) {
@@ -56,7 +56,7 @@ func (l largeChange) interrupt(ctx context.Context, conn grpc.ClientConnInterfac
 	if died, err = l.dieAfter(ctx, conn, writes); err != nil {
 		return false, err
 	}
-	if err := l.noWrongYes(ctx, conn, old, changed); err != nil {
+	if err := l.noHalfwayAnswer(ctx, conn, old, changed); err != nil {
 		return false, err
 	}
 	switch {
@@ -110,8 +110,9 @@ func (l largeChange) dieAfter(ctx context.Context, conn grpc.ClientConnInterface
 	return false, err
 }
 
-// noWrongYes asks as zed would, with no facade to finish the change first. A conditional answer is no yes.
-func (l largeChange) noWrongYes(ctx context.Context, conn grpc.ClientConnInterface, old, changed *model.Model) error {
+// noHalfwayAnswer asks as zed would, with no facade to finish the change first. A conditional answer is neither a yes
+// nor a no: it is what makes the facade finish the change and ask again.
+func (l largeChange) noHalfwayAnswer(ctx context.Context, conn grpc.ClientConnInterface, old, changed *model.Model) error {
 	request := &v1.CheckBulkPermissionsRequest{Consistency: &v1.Consistency{Requirement: &v1.Consistency_FullyConsistent{FullyConsistent: true}}}
 	for _, q := range l.checks {
 		request.Items = append(request.Items, rawCheck(q))
@@ -120,17 +121,26 @@ func (l largeChange) noWrongYes(ctx context.Context, conn grpc.ClientConnInterfa
 	if err != nil {
 		return err
 	}
+	var wrongNo error // A wrong yes is the graver, and is reported first.
 	for i, q := range l.checks {
 		pair := response.GetPairs()[i]
 		if pair.GetError() != nil {
 			return fmt.Errorf("%v: %w", q, status.ErrorProto(pair.GetError()))
 		}
-		if pair.GetItem().GetPermissionship() == v1.CheckPermissionResponse_PERMISSIONSHIP_HAS_PERMISSION &&
-			q.want(old) == "false" && q.want(changed) == "false" {
+		switch answer := pair.GetItem().GetPermissionship(); {
+		case answer == v1.CheckPermissionResponse_PERMISSIONSHIP_HAS_PERMISSION && isHalfway(q, "true", old, changed):
 			return mismatchf("SpiceDB says yes to %v, which neither the old state nor the new does", q)
+		case answer == v1.CheckPermissionResponse_PERMISSIONSHIP_NO_PERMISSION && isHalfway(q, "false", old, changed):
+			wrongNo = mismatchf("SpiceDB says no to %v, which neither the old state nor the new does", q)
 		}
 	}
-	return nil
+	return wrongNo
+}
+
+// isHalfway reports whether an answer is that of neither state. A no about a student is let pass: it finds the fence
+// only through the student's roles, which the change may have taken away and not yet given back.
+func isHalfway(q question, got string, old, changed *model.Model) bool {
+	return got != q.want(old) && got != q.want(changed) && (got == "true" || q.Type != "student")
 }
 
 func rawCheck(q question) *v1.CheckBulkPermissionsRequestItem {
@@ -149,16 +159,15 @@ func rawCheck(q question) *v1.CheckBulkPermissionsRequestItem {
 	return item
 }
 
-// isOldOrNew wants no wrong yes from single checks, and then the whole site to be in one of the two states. Until a
-// question has met the fence and finished the change, a check may say no where both states say yes.
+// isOldOrNew wants each single check to be as in one of the two states, and then the whole site too.
 func (l largeChange) isOldOrNew(ctx context.Context, c *groupaware.Client, old, changed *model.Model) error {
 	for _, q := range l.checks {
 		got, err := q.ask(ctx, c)
 		if err != nil {
 			return fmt.Errorf("%v: %w", q, err)
 		}
-		if got == "true" && q.want(old) == "false" && q.want(changed) == "false" {
-			return mismatchf("the facade says yes to %v, which neither the old state nor the new does", q)
+		if isHalfway(q, got, old, changed) {
+			return mismatchf("the facade says %s to %v, which neither the old state nor the new does", got, q)
 		}
 	}
 	if compare(ctx, c, old, []question{stored(l.checks[0].Site)}) == nil {

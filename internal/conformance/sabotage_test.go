@@ -68,7 +68,13 @@ func TestABrokenSchemaFailsTheScenariosAndTheModel(t *testing.T) {
 
 func TestWithoutTheFenceAnInterruptedLoadGivesAWrongYes(t *testing.T) {
 	t.Parallel()
-	conn := stock(withSchema(t, ` - site->fenced`, ""))
+	conn := stock(withSchema(t, ` [-+] site->fenced`, ""))
+	wantMismatch(t, "the interruptions", largeChanges()[0].interruptEverywhere(t.Context(), conn, connect(t, conn)))
+}
+
+func TestIfTheFenceHoldsBackOnlyAYesAnInterruptedLoadGivesAWrongNo(t *testing.T) {
+	t.Parallel()
+	conn := stock(withSchema(t, ` \+ site->fenced`, ""))
 	wantMismatch(t, "the interruptions", largeChanges()[0].interruptEverywhere(t.Context(), conn, connect(t, conn)))
 }
 
