@@ -38,11 +38,11 @@ func course() *site.Site {
 	}
 }
 
-func openCourse() (client *groupaware.Client, done func() error) {
+func openCourse() (client *groupaware.Client, done func()) {
 	engine := must(embedded.OpenTemporary(ctx))
 	client = must(groupaware.New(ctx, engine))
 	must(client.Admin().PutSite(ctx, course()))
-	return client, engine.Close
+	return client, func() { _ = engine.Close() }
 }
 
 func Example() {

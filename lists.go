@@ -17,11 +17,11 @@ func (c *Client) Entities(ctx context.Context, user string, action Action, siteI
 	if err != nil {
 		return nil, err
 	}
-	entities, err := q.Scan(ctx, tuples.TypeEntity, q.AppPrefix(q.app), tuples.RelSite)
-	if err != nil {
+	alike := tuples.NewAlike(tuples.Subject(q.user))
+	if err := q.Each(ctx, tuples.TypeEntity, q.AppPrefix(q.app), "", alike.Add); err != nil {
 		return nil, err
 	}
-	return q.allowedAmong(ctx, resourcesOf(entities), q.need.permission)
+	return q.allowedAmong(ctx, alike.Classes(), q.need.permission)
 }
 
 // Groups lists the groups of a site in which the user has the action on an application's entities, whoever owns
@@ -56,7 +56,7 @@ func (c *Client) Students(ctx context.Context, user, siteID, app string) ([]stri
 	if err != nil {
 		return nil, err
 	}
-	return q.allowedAmong(ctx, members, tuples.Grading(app))
+	return q.allowedAmong(ctx, slices.Collect(slices.Chunk(members, 1)), tuples.Grading(app))
 }
 
 // candidateStudents returns the enrollments of the whole site for someone who grades everywhere, and for anyone else
@@ -209,21 +209,21 @@ func (c *Client) view(ctx context.Context, siteID string) (*store.View, error) {
 	return v, callersFault(err)
 }
 
-// allowedAmong returns the ids of the objects on which the user has the permission.
-func (q listQuery) allowedAmong(ctx context.Context, candidates []tuples.Object, permission string) ([]string, error) {
+// allowedAmong returns the ids of the objects on which the user has the permission. The first of each class answers for it.
+func (q listQuery) allowedAmong(ctx context.Context, classes [][]tuples.Object, permission string) ([]string, error) {
 	subject := tuples.Subject(q.user)
-	asks := make([]store.Ask, len(candidates))
-	for i, object := range candidates {
-		asks[i] = store.Ask{Resource: object, Permission: permission, Subject: subject}
+	asks := make([]store.Ask, len(classes))
+	for i, class := range classes {
+		asks[i] = store.Ask{Resource: class[0], Permission: permission, Subject: subject}
 	}
 	allowed, err := q.Check(ctx, asks...)
 	if err != nil {
 		return nil, err
 	}
 	var objects []tuples.Object
-	for i, object := range candidates {
+	for i, class := range classes {
 		if allowed[i] {
-			objects = append(objects, object)
+			objects = append(objects, class...)
 		}
 	}
 	return idsOf(objects)

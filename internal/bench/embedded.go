@@ -12,7 +12,12 @@ import (
 	"github.com/groupaware/groupaware/site"
 )
 
-// withEmbedded opens a campus's data folder in this process, and warms it with questions that are not asked again.
+// warm returns questions to fill the caches of a server that has just started. They are not asked again.
+func (b *bench) warm(c *campus, check checker) *series {
+	return checks("warming", check, c.take(4*b.questions))
+}
+
+// withEmbedded opens a campus's data folder in this process, and warms it.
 func (b *bench) withEmbedded(ctx context.Context, c *campus, use func(*groupaware.Client) error) error {
 	engine, err := embedded.Open(ctx, c.data)
 	if err != nil {
@@ -22,7 +27,8 @@ func (b *bench) withEmbedded(ctx context.Context, c *campus, use func(*groupawar
 	if err != nil {
 		return errors.Join(err, engine.Close())
 	}
-	if err = measure(ctx, checks("warming", facade(client), c.take(b.questions))); err == nil {
+	b.cold = checks("Embedded, first time, just after the start", facade(client), c.take(b.questions/5))
+	if err = errors.Join(measure(ctx, b.cold), measure(ctx, b.warm(c, facade(client)))); err == nil {
 		err = use(client)
 	}
 	return errors.Join(err, client.Close(), engine.Close())
@@ -30,7 +36,7 @@ func (b *bench) withEmbedded(ctx context.Context, c *campus, use func(*groupawar
 
 func (b *bench) embeddedPart(ctx context.Context) error {
 	return b.withEmbedded(ctx, b.campus, func(client *groupaware.Client) error {
-		if err := measure(ctx, checks("warming", b.sql.check, b.campus.take(b.questions))); err != nil {
+		if err := measure(ctx, b.warm(b.campus, b.sql.check)); err != nil {
 			return err
 		}
 		questions := b.campus.take(b.questions)
@@ -51,7 +57,7 @@ func (b *bench) embeddedPart(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		b.report.time(baseline, first, again, lists)
+		b.report.time(baseline, first, b.cold, again, lists)
 		b.report.atMost("First-time check, embedded, over the SQL baseline", first.over(baseline), 0.7, "×")
 		b.report.atLeast("Repeated check during writes, faster than the baseline", baseline.over(again), 50, "×")
 		b.report.atMost("Visible entities out of 100, in baseline checks", lists.over(baseline), 5, "")

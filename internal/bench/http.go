@@ -25,7 +25,7 @@ type caller struct {
 
 func (b *bench) httpPart(ctx context.Context) error {
 	return b.withService(ctx, b.campus, func(_ *service, overHTTP []caller) error {
-		if err := measure(ctx, checks("warming", overHTTP[0].check, b.campus.take(b.questions))); err != nil {
+		if err := measure(ctx, b.warm(b.campus, overHTTP[0].check)); err != nil {
 			return err
 		}
 		questions := b.campus.take(b.questions)
@@ -40,9 +40,13 @@ func (b *bench) httpPart(ctx context.Context) error {
 		for i := range overSQL {
 			overSQL[i] = caller{check: b.sql.check, enroll: b.sql.enroll}
 		}
-		hot, unasked := questions[:len(questions)/2], b.campus.take(20*b.questions)
+		hot, unasked := questions[:len(questions)/2], b.campus.take(30*b.questions)
 		baseline, err := b.throughput(ctx, "SQL baseline, 8 callers", overSQL, b.campus, hot, unasked)
 		if err != nil {
+			return err
+		}
+		// With SpiceDB and the disk out of it, this is what HTTP alone costs.
+		if _, err := b.throughput(ctx, "HTTP, 8 callers, repeated questions only", overHTTP, b.campus, hot, nil); err != nil {
 			return err
 		}
 		ours, err := b.throughput(ctx, "HTTP, 8 callers", overHTTP, b.campus, hot, unasked)
@@ -55,7 +59,7 @@ func (b *bench) httpPart(ctx context.Context) error {
 }
 
 // throughput runs a mix of 80% repeated questions, 19% new ones and 1% writes, until the time is up or a caller has no
-// new question left, and returns the operations a second.
+// new question left, and returns the operations a second. Given no new questions, it only repeats.
 func (b *bench) throughput(ctx context.Context, name string, all []caller, c *campus, hot, unasked []question) (float64, error) {
 	took := make([][]time.Duration, len(all))
 	running, stop := context.WithTimeout(ctx, b.duration)
@@ -66,15 +70,15 @@ func (b *bench) throughput(ctx context.Context, name string, all []caller, c *ca
 		group.Go(func() (err error) {
 			defer stop()
 			random := rand.New(rand.NewPCG(uint64(n), 3))
-			for next := n; err == nil && next < len(unasked) && running.Err() == nil; {
+			for next := n; err == nil && (unasked == nil || next < len(unasked)) && running.Err() == nil; {
 				began := time.Now()
 				switch roll := random.IntN(100); {
+				case roll >= 20 || unasked == nil:
+					err = caller.check.verify(ctx, hot[random.IntN(len(hot))])
 				case roll == 0:
 					err = caller.enroll(ctx, campusSiteID(random.IntN(c.sites)), fmt.Sprintf("new%d-%d", n, len(took[n])))
-				case roll < 20:
-					err, next = caller.check.verify(ctx, unasked[next]), next+len(all)
 				default:
-					err = caller.check.verify(ctx, hot[random.IntN(len(hot))])
+					err, next = caller.check.verify(ctx, unasked[next]), next+len(all)
 				}
 				took[n] = append(took[n], time.Since(began))
 			}

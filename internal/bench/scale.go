@@ -9,7 +9,7 @@ import (
 
 // scalePart compares the campus with one of ten times the sites.
 func (b *bench) scalePart(ctx context.Context) error {
-	big, err := newCampus(b.dir, 10*b.sites, 30*b.questions)
+	big, err := newCampus(b.dir, 10*b.sites, 40*b.questions)
 	if err != nil {
 		return err
 	}

@@ -47,11 +47,10 @@ API until interrupted. The audit log goes to standard error. Nothing is kept: --
   groupaware demo --no-serve --json`,
 		Args: exactArgs(0), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			err := a.demo(cmd.Context(), f)
-			if cmd.Context().Err() != nil {
-				return nil // An interruption is how a demo ends, whatever it cuts short.
+			if err := a.demo(cmd.Context(), f); cmd.Context().Err() == nil {
+				return err
 			}
-			return err
+			return nil // An interruption is how a demo ends, whatever it cuts short.
 		},
 	}
 	cmd.Flags().StringVar(&f.listen, "listen", "", "serve at `HOST:PORT` (default "+defaultListen+", or a free port if that is taken)")

@@ -198,8 +198,8 @@ func (s *search) findInCache(span string) (answered bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if wanted := span[len(object):]; small && !found.anyTraits(wanted) {
-		return true, s.offer(object, wanted, found)
+	if found, anyTraits := found.within(span[len(object):]); small && !anyTraits {
+		return true, s.offer(object, found)
 	}
 	if span == object || !strings.HasSuffix(span, end) {
 		return false, nil
@@ -212,7 +212,7 @@ func (s *search) findIfSmall(span string) (answered bool, err error) {
 	if !small || err != nil {
 		return false, err
 	}
-	return true, s.offer(span, "", found)
+	return true, s.offer(span, found)
 }
 
 func (s *search) scan(span string) error {
@@ -225,21 +225,18 @@ func (s *search) scan(span string) error {
 		if err != nil {
 			return err
 		}
-		if err := s.offer(whole, "", found); err != nil || next == "" {
+		if err := s.offer(whole, found); err != nil || next == "" {
 			return err
 		}
 		from = next
 	}
 }
 
-// offer returns the matching rows among those whose keys, which leave out head, start with wanted.
-func (s *search) offer(head, wanted string, found rows) error {
+// offer returns the matching rows among some whose keys leave out head.
+func (s *search) offer(head string, found rows) error {
 	for found != "" {
 		var tail, traits string
 		tail, traits, found = found.next()
-		if !strings.HasPrefix(tail, wanted) {
-			continue
-		}
 		if s.from != "" && head+tail < s.from {
 			continue
 		}

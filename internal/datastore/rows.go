@@ -32,15 +32,25 @@ func (r rows) field() (string, rows) {
 	}
 }
 
-// anyTraits reports whether a row whose key starts with prefix has a value.
-func (r rows) anyTraits(prefix string) bool {
+// within returns the rows whose keys start with prefix, which stand together since rows are sorted,
+// and reports whether any of them has a value.
+func (r rows) within(prefix string) (found rows, anyTraits bool) {
 	for r != "" {
-		var key, value string
-		if key, value, r = r.next(); value != "" && strings.HasPrefix(key, prefix) {
-			return true
+		key, _, rest := r.next()
+		if key >= prefix {
+			break
 		}
+		r = rest
 	}
-	return false
+	after := r
+	for after != "" {
+		key, value, rest := after.next()
+		if !strings.HasPrefix(key, prefix) {
+			break
+		}
+		after, anyTraits = rest, anyTraits || value != ""
+	}
+	return r[:len(r)-len(after)], anyTraits
 }
 
 // with returns an object's rows after the sorted changes, whose keys have skip more bytes in front.

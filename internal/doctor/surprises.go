@@ -24,9 +24,10 @@ func rightsOf(functions ...[]string) map[string]bool {
 			continue
 		}
 		held[right.Function(app)] = true
-		if right == rights.WriteAny {
+		switch right {
+		case rights.WriteAny:
 			held[rights.WriteOwn.Function(app)] = true
-		} else if right == rights.RemoveAny {
+		case rights.RemoveAny:
 			held[rights.RemoveOwn.Function(app)] = true
 		}
 	}

@@ -68,7 +68,7 @@ func (r GroupRole) holder() edit   { return edit{of: r.resource(), Role: r.Role}
 func (g RoleGrant) holder() edit   { return edit{of: g.resource(), Role: g.Role} }
 func (g MemberGrant) holder() edit { return edit{of: g.resource(), Member: g.Member} }
 
-func (s SetsFunctions) functions() Functions { return s.Body }
+func (s SetsFunctions) functions() Functions { return s.Body } //nolint:unused // It is called through a type parameter.
 
 // A holder has functions: it is a role in a table, or whom a grant is for.
 type holder interface{ holder() edit }

@@ -64,10 +64,10 @@ func (v version) unchanged(site tuples.Names) *v1.Precondition {
 // step returns the updates that move a site from this version to next. Either may be empty.
 func (v version) step(site tuples.Names, next version) tuples.Diff {
 	var diff tuples.Diff
-	switch {
-	case v == next:
+	switch v {
+	case next:
 		return diff
-	case v == "":
+	case "":
 		diff.Put = append(diff.Put, site.Anchor())
 	default:
 		diff.Delete = append(diff.Delete, v.mark(site))
