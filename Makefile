@@ -12,8 +12,8 @@ test: ## everything but the container tests
 	go test -timeout 40m ./...
 
 test-race: ## the tests of concurrent code, with the race detector
-	go test -race -timeout 40m -run 'Race|Interleav|Starve|Concurrent|Snapshot|Remember|Overlap' \
-		. ./embedded ./internal/conformance ./internal/memo
+	go test -race -short -timeout 40m ./embedded ./internal/memo ./internal/server
+	go test -race -timeout 40m -run '^(TestRaces|TestInterleavings)' ./internal/conformance
 
 test-crash: ## kill the real process 200 times
 	GROUPAWARE_CRASH_ROUNDS=200 go test -count=1 -v -timeout 60m ./internal/crashtest
@@ -24,6 +24,7 @@ lint: $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)
 
 bench: ## needs MariaDB and PostgreSQL installed; BENCH_FLAGS=-help lists the options
 	go run ./internal/bench $(BENCH_FLAGS)
+	go test ./internal/roster -run '^$$' -bench TenTimes
 
 dist: ## an archive for GOOS and GOARCH, in dist/
 	name=groupaware-$(VERSION)-$$(go env GOOS)-$$(go env GOARCH) && rm -rf dist/$$name && mkdir -p dist/$$name/examples && \

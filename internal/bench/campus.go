@@ -153,3 +153,16 @@ func (c *campus) take(count int) []question {
 	c.unasked = c.unasked[count:]
 	return taken
 }
+
+// takeAbout returns all the questions that are left about the first few sites.
+func (c *campus) takeAbout(sites int) []question {
+	var taken []question
+	c.unasked = slices.DeleteFunc(c.unasked, func(q question) bool {
+		about := q.entity.Site < campusSiteID(sites)
+		if about {
+			taken = append(taken, q)
+		}
+		return about
+	})
+	return taken
+}

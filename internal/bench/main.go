@@ -65,7 +65,7 @@ func (b *bench) run(ctx context.Context) (err error) {
 	if b.command, err = buildCommand(ctx, b.dir); err != nil {
 		return err
 	}
-	if b.campus, err = newCampus(b.dir, b.sites, 80*b.questions); err != nil {
+	if b.campus, err = newCampus(b.dir, b.sites, 90*b.questions); err != nil {
 		return err
 	}
 	if b.loaded, err = b.command.load(ctx, b.campus); err != nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/groupaware/groupaware"
@@ -22,15 +23,24 @@ func (b *bench) scalePart(ctx context.Context) error {
 	b.report.atMost(size+": peak memory of the load", cost.peakMB, 2048, " MB")
 	b.report.other(size+": load; on disk", fmt.Sprintf("%s; %s MB", short(cost.took), rounded(cost.diskMB)))
 
+	inUse := big.takeAbout(b.sites)
 	err = b.withEmbedded(ctx, b.campus, func(usual *groupaware.Client) error {
 		return b.withEmbedded(ctx, big, func(client *groupaware.Client) error {
-			few := checks("Embedded, first time", facade(usual), b.campus.take(b.questions))
+			few := checks("Embedded, first time, beside the larger store", facade(usual), b.campus.take(b.questions))
 			many := checks("Embedded, first time, "+size, facade(client), big.take(b.questions))
 			if err := measure(ctx, few, many); err != nil {
 				return err
 			}
-			b.report.time(many)
+			b.report.time(few, many)
 			b.report.atMost(fmt.Sprintf("%s: check, over that of %d", size, b.sites), many.over(few), 1.5, "×")
+
+			// With only as many sites in use as before, what is left of the difference is the store's size.
+			few = checks("Embedded, first time", facade(usual), b.campus.take(b.questions))
+			many = checks("Embedded, first time, "+size, facade(client), inUse[:len(inUse)/4])
+			if err := errors.Join(measure(ctx, checks("warming", facade(client), inUse[len(inUse)/4:])), measure(ctx, few, many)); err != nil {
+				return err
+			}
+			b.report.other(fmt.Sprintf("%s, %d of them in use: check, over that of %[2]d", size, b.sites), rounded(many.over(few))+"×")
 			return nil
 		})
 	})
