@@ -4,9 +4,12 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/groupaware/groupaware/site"
 )
 
 // capMemory lets the process map only so many more bytes. Past that the runtime dies.
@@ -27,7 +30,7 @@ func capMemory(t *testing.T, more uint64) {
 	}
 }
 
-func TestHugeExpansionsAreRefusedUnderAMemoryCap(t *testing.T) {
+func TestHugeFilesAreRefusedUnderAMemoryCap(t *testing.T) {
 	const child = "SITEFILE_TEST_CAPPED"
 	if os.Getenv(child) == "" {
 		cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$") //nolint:gosec // this test
@@ -51,4 +54,26 @@ func TestHugeExpansionsAreRefusedUnderAMemoryCap(t *testing.T) {
 	starts(t, readInPieces(longText, pieceBytes).Errors, "f:2: with *a the file's aliases")
 	starts(t, readInPieces("admins: ["+strings.Repeat("a,", MaxValues)+"]", pieceBytes).Errors, "f:1: more than 4000000 values")
 	starts(t, readInPieces("sites: "+strings.Repeat("[", 100_000), pieceBytes).Errors, "f:1: this is not valid YAML: exceeded max depth")
+
+	lines := func(count int, line func(i int) string) string {
+		var text strings.Builder
+		for i := range count {
+			text.WriteString(line(i))
+		}
+		return text.String()
+	}
+	const ring = 20_000
+	for want, body := range map[string]string{
+		"its folders form a cycle": "entities:\n" + lines(ring, func(i int) string {
+			return fmt.Sprintf("  - {app: content, id: f%d, parent: f%d}\n", i, (i+1)%ring)
+		}),
+		"200001 members; the limit is 200000": "members:\n" + lines(site.MaxMembers+1, func(i int) string { return fmt.Sprintf("    u%d: Student\n", i) }),
+		"5001 groups; the limit is 5000":      "groups:\n" + lines(site.MaxGroups+1, func(i int) string { return fmt.Sprintf("  - id: g%d\n", i) }),
+		"bytes long; the limit is 659":        "entities: [{app: annc, id: " + strings.Repeat("x", 1<<20) + "}]",
+	} {
+		got := readInPieces("sites:\n- id: s\n  "+body, pieceBytes).Errors
+		if !slices.ContainsFunc(got, func(message string) bool { return strings.Contains(message, want) }) {
+			t.Errorf("no error says %q among %.300q", want, got[:min(len(got), 3)])
+		}
+	}
 }
