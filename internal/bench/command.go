@@ -19,9 +19,12 @@ const token = "only-for-the-benchmark"
 // command is the path of the real groupaware, so that loads and servers are measured as the processes they are.
 type command string
 
+// buildCommand builds it as it is released. Without cgo Pebble's caches lie on Go's heap, and so take more memory.
 func buildCommand(ctx context.Context, dir string) (command, error) {
 	path := filepath.Join(dir, "groupaware")
-	if out, err := exec.CommandContext(ctx, "go", "build", "-o", path, "./cmd/groupaware").CombinedOutput(); err != nil {
+	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-o", path, "./cmd/groupaware")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if out, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building the command: %w\n%s", err, out)
 	}
 	return command(path), nil

@@ -40,16 +40,18 @@ func (b *bench) httpPart(ctx context.Context) error {
 		for i := range overSQL {
 			overSQL[i] = caller{check: b.sql.check, enroll: b.sql.enroll}
 		}
-		hot, unasked := questions[:len(questions)/2], b.campus.take(30*b.questions)
-		baseline, err := b.throughput(ctx, "SQL baseline, 8 callers", overSQL, b.campus, hot, unasked)
+		mix := workload{sites: b.sites, hot: questions[:len(questions)/2], unasked: b.campus.take(30 * b.questions), duration: b.duration}
+		baseline, err := b.throughput(ctx, "SQL baseline, 8 callers", overSQL, mix)
 		if err != nil {
 			return err
 		}
 		// With SpiceDB and the disk out of it, this is what HTTP alone costs.
-		if _, err := b.throughput(ctx, "HTTP, 8 callers, repeated questions only", overHTTP, b.campus, hot, nil); err != nil {
+		ceiling, err := b.throughput(ctx, "HTTP, 8 callers, repeated questions only", overHTTP, workload{hot: mix.hot, duration: b.duration})
+		if err != nil {
 			return err
 		}
-		ours, err := b.throughput(ctx, "HTTP, 8 callers", overHTTP, b.campus, hot, unasked)
+		b.report.other("HTTP throughput with repeated questions only, over the baseline's", rounded(ceiling/baseline)+"×")
+		ours, err := b.throughput(ctx, "HTTP, 8 callers", overHTTP, mix)
 		if err != nil {
 			return err
 		}
@@ -58,11 +60,17 @@ func (b *bench) httpPart(ctx context.Context) error {
 	})
 }
 
-// throughput runs a mix of 80% repeated questions, 19% new ones and 1% writes, until the time is up or a caller has no
-// new question left, and returns the operations a second. Given no new questions, it only repeats.
-func (b *bench) throughput(ctx context.Context, name string, all []caller, c *campus, hot, unasked []question) (float64, error) {
+// A workload is 80% hot questions, 19% unasked ones and 1% writes to its sites. With no unasked questions it only repeats.
+type workload struct {
+	sites        int
+	hot, unasked []question
+	duration     time.Duration
+}
+
+// throughput runs a workload until the time is up or a caller has no new question left, and returns the operations a second.
+func (b *bench) throughput(ctx context.Context, name string, all []caller, w workload) (float64, error) {
 	took := make([][]time.Duration, len(all))
-	running, stop := context.WithTimeout(ctx, b.duration)
+	running, stop := context.WithTimeout(ctx, w.duration)
 	defer stop()
 	var group errgroup.Group
 	start := time.Now()
@@ -70,15 +78,15 @@ func (b *bench) throughput(ctx context.Context, name string, all []caller, c *ca
 		group.Go(func() (err error) {
 			defer stop()
 			random := rand.New(rand.NewPCG(uint64(n), 3))
-			for next := n; err == nil && (unasked == nil || next < len(unasked)) && running.Err() == nil; {
+			for next := n; err == nil && (w.unasked == nil || next < len(w.unasked)) && running.Err() == nil; {
 				began := time.Now()
 				switch roll := random.IntN(100); {
-				case roll >= 20 || unasked == nil:
-					err = caller.check.verify(ctx, hot[random.IntN(len(hot))])
+				case roll >= 20 || w.unasked == nil:
+					err = caller.check.verify(ctx, w.hot[random.IntN(len(w.hot))])
 				case roll == 0:
-					err = caller.enroll(ctx, campusSiteID(random.IntN(c.sites)), fmt.Sprintf("new%d-%d", n, len(took[n])))
+					err = caller.enroll(ctx, campusSiteID(random.IntN(w.sites)), fmt.Sprintf("new%d-%d", n, len(took[n])))
 				default:
-					err, next = caller.check.verify(ctx, unasked[next]), next+len(all)
+					err, next = caller.check.verify(ctx, w.unasked[next]), next+len(all)
 				}
 				took[n] = append(took[n], time.Since(began))
 			}

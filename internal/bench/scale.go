@@ -48,7 +48,9 @@ func (b *bench) scalePart(ctx context.Context) error {
 		return err
 	}
 	return b.withService(ctx, big, func(s *service, overHTTP []caller) error {
-		if _, err := b.throughput(ctx, "HTTP, 8 callers, "+size, overHTTP, big, big.take(b.questions/2), big.take(25*b.questions)); err != nil {
+		// It takes this long to fill the server's caches, and only then is its memory at its peak.
+		mix := workload{sites: big.sites, hot: big.take(b.questions / 2), unasked: big.take(30 * b.questions), duration: 12 * b.duration}
+		if _, err := b.throughput(ctx, "HTTP, 8 callers, "+size, overHTTP, mix); err != nil {
 			return err
 		}
 		peak, err := peakMB(s.cmd.Process.Pid)
