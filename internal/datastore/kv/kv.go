@@ -30,7 +30,7 @@ type Config struct {
 	Dir string
 	// FS holds Dir. Nil means the disk.
 	FS vfs.FS
-	// CacheBytes and BufferBytes size the block cache and the write buffer. Zero means the default.
+	// CacheBytes is the least size of the block cache, and BufferBytes that of a full write buffer. Zero means the default.
 	CacheBytes, BufferBytes int
 	// Migrations[i] upgrades format i+1, so the current format is len(Migrations)+1.
 	Migrations []Migration

@@ -176,3 +176,26 @@ func TestMigrationsRunOnceAndShutOutOlderPrograms(t *testing.T) {
 		}
 	}
 }
+
+func TestFullWriteBuffersLeaveRoomForBlocks(t *testing.T) {
+	cfg := smallConfig(vfs.NewMem())
+	cfg.BufferBytes = cfg.CacheBytes
+	db := mustOpen(t, cfg)
+	defer func() { must(t, db.Close()) }()
+	commitSteps(t, db, 0, 2000) // fills the buffer more than twice
+	must(t, db.pebble.Flush())
+	snapshot := db.Snapshot()
+	defer snapshot.Close()
+
+	const reads = 100
+	before := db.pebble.Metrics().BlockCache.Hits
+	for range reads {
+		_, found, err := snapshot.Get(step(7)[1].Key)
+		if err != nil || !found {
+			t.Fatalf("found: %v, error: %v", found, err)
+		}
+	}
+	if hits := db.pebble.Metrics().BlockCache.Hits - before; hits < reads {
+		t.Errorf("%d reads of one key hit the block cache %d times", reads, hits)
+	}
+}

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	defaultCacheBytes  = 64 << 20
+	defaultCacheBytes  = 16 << 20
 	defaultBufferBytes = 32 << 20
 )
 
@@ -37,6 +37,7 @@ var comparer = func() *pebble.Comparer {
 }()
 
 func pebbleOptions(cfg Config, guard *guardFS) *pebble.Options {
+	buffer := cmp.Or(cfg.BufferBytes, defaultBufferBytes)
 	options := &pebble.Options{
 		FS:       guard,
 		Comparer: comparer,
@@ -46,8 +47,9 @@ func pebbleOptions(cfg Config, guard *guardFS) *pebble.Options {
 		// Named, so that a newer Pebble does not change the files unasked. This is the first
 		// version with checksums on table footers and sync marks in the log.
 		FormatMajorVersion: pebble.FormatTableFormatV6,
-		CacheSize:          int64(cmp.Or(cfg.CacheBytes, defaultCacheBytes)),
-		MemTableSize:       uint64(cmp.Or(cfg.BufferBytes, defaultBufferBytes)),
+		// Pebble takes its two write buffers out of the cache, and keeps both once they have been full.
+		CacheSize:    int64(cmp.Or(cfg.CacheBytes, defaultCacheBytes) + 2*buffer),
+		MemTableSize: uint64(buffer),
 		// Writes wait for flushes, which the guard lets finish on a failed disk,
 		// but never for compactions, which it does not.
 		MemTableStopWritesThreshold: 2,
