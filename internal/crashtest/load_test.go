@@ -75,13 +75,14 @@ func TestAKilledLoadLeavesEachSiteOldOrNewAndRunningItAgainFinishesIt(t *testing
 	writeSiteFile(t, file, stored)
 	start := time.Now()
 	load(t, dir, file, unhurried)
-	span := 2 * time.Since(start) // Kills are spread over the time that a load takes, which is learned on the way.
+	// A load writes only at its end, so kills are spread around an aim that moves later or earlier with each miss.
+	aim := time.Since(start)
 
 	var killed, untouched, partway int
 	for round := 1; killed < kills(t); round++ {
-		within := time.Duration(random.Float64() * float64(span))
+		within := time.Duration((0.8 + 0.4*random.Float64()) * float64(aim))
 		if round%8 == 3 { // Now and then, kill it while it makes a new store.
-			dir, stored, within = t.TempDir(), make([]*site.Site, len(stored)), within/3
+			dir, stored, within = t.TempDir(), make([]*site.Site, len(stored)), time.Duration(random.Int64N(int64(aim/2)))
 		}
 		wanted := campus(round)
 		writeSiteFile(t, file, wanted)
@@ -91,11 +92,11 @@ func TestAKilledLoadLeavesEachSiteOldOrNewAndRunningItAgainFinishesIt(t *testing
 		case finished && loaded < len(wanted):
 			t.Fatalf("round %d: the load succeeded, but only %d sites are there", round, loaded)
 		case finished:
-			span = min(span, within+span/10)
+			aim -= aim / 10
 			continue
 		case loaded == 0:
 			untouched++
-			span += span / 20
+			aim += aim / 10
 		case loaded < len(wanted):
 			partway++
 		}
