@@ -79,7 +79,7 @@ func (s *service) openRemote(ctx context.Context, remote groupaware.Remote, f *s
 	if err := s.openAudit(cmp.Or(f.auditLog, "-"), f, stderr); err != nil {
 		return err
 	}
-	if s.client, err = groupaware.Dial(ctx, remote, groupaware.WithStaleness(f.staleness)); err != nil {
+	if s.client, err = dial(ctx, remote, groupaware.WithStaleness(f.staleness)); err != nil {
 		return err
 	}
 	s.closers = append(s.closers, s.client.Close)

@@ -225,3 +225,13 @@ func TestGRPCCallsAreBoundedAndDoNotHoldUpShutdown(t *testing.T) {
 		t.Errorf("the exit status is %d", code)
 	}
 }
+
+func TestARefusedKeyNamesItsFlag(t *testing.T) {
+	s, _ := serveToZed(t)
+	for _, command := range []string{"sites", "sites --spicedb-token mistyped", "serve --token t --listen 127.0.0.1:0"} {
+		got := run(t, append(strings.Fields(command), "--spicedb", s.SpiceDB)...)
+		if got.code != 2 || !strings.Contains(got.stderr, "--spicedb-token") || strings.Contains(got.stderr, "mistyped") {
+			t.Errorf("%s: %+v", command, got)
+		}
+	}
+}

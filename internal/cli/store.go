@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/spf13/pflag"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	"github.com/groupaware/groupaware"
 	"github.com/groupaware/groupaware/embedded"
@@ -63,6 +65,15 @@ func (s *storeFlags) dataFolder() (string, error) {
 	return filepath.Join(home, ".local", "share", "groupaware"), nil
 }
 
+// dial connects to a remote SpiceDB, and says where the key goes if SpiceDB refuses it.
+func dial(ctx context.Context, remote groupaware.Remote, options ...groupaware.Option) (*groupaware.Client, error) {
+	client, err := groupaware.Dial(ctx, remote, options...)
+	if code := status.Code(err); code == codes.Unauthenticated || code == codes.PermissionDenied {
+		return nil, fmt.Errorf("%w; give its key in GROUPAWARE_SPICEDB_TOKEN or --spicedb-token", err)
+	}
+	return client, err
+}
+
 // withClient runs a short command on the store, also while a server holds the data folder.
 func (a *app) withClient(ctx context.Context, run func(*groupaware.Client) error) error {
 	isRemote, err := a.store.isRemote()
@@ -70,7 +81,7 @@ func (a *app) withClient(ctx context.Context, run func(*groupaware.Client) error
 		return err
 	}
 	if isRemote {
-		client, err := groupaware.Dial(ctx, a.store.remote)
+		client, err := dial(ctx, a.store.remote)
 		if err != nil {
 			return err
 		}
