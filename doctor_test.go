@@ -33,7 +33,9 @@ func TestDoctorFindsWhatALoadMends(t *testing.T) {
 		"+entity:bio101/annc/goggles#audience@group_realm:chem/annc/lab1":                             "group_realm:chem/annc/lab1 does not follow",
 		"+entity:bio101/annc/goggles#audience@group_realm:bio101/annc/lab9":                           `unknown group "lab9"`,
 		"+entity:bio101/content/labs#parent@entity:bio101/content/labs":                               "cycle",
-		"+site_realm:bio101/annc#writer@pseudo_role:anon":                                             "writer@pseudo_role:anon does not follow",
+		"+site_realm:bio101/annc#writer@pseudo_role:bio101/anon":                                      "writer@pseudo_role:bio101/anon does not follow",
+		"-pseudo_role:bio101/anon#member@visitor:*":                                                   "pseudo_role:bio101/anon#member@visitor:* is missing",
+		"-pseudo_role:bio101/auth#inactive@user:ivy":                                                  "pseudo_role:bio101/auth#inactive@user:ivy is missing",
 		"+enrollment:bio101/eve#role@role:bio101/lab1/Student":                                        `"eve" is not a member`,
 		"+entity:bio101/annc/ghost#audience@site_realm:bio101/annc":                                   "entity:bio101/annc/ghost#audience",
 		"-entity:bio101/annc/welcome#audience@site_realm:bio101/annc":                                 "entity:bio101/annc/welcome#audience@group_realm:bio101/annc is missing",
@@ -50,9 +52,9 @@ func TestDoctorFindsWhatALoadMends(t *testing.T) {
 
 func TestDoctorFindsTuplesOutsideAnySite(t *testing.T) {
 	client, engine := newExample(t)
-	writeBehind(t, engine, "+role:gone/Student#member@user:eve", "-pseudo_role:anon#member@visitor:*", "+platform:groupaware#admins@role:bio101/Student")
+	writeBehind(t, engine, "+role:gone/Student#member@user:eve", "-platform:groupaware#admins@role:admin", "+platform:groupaware#admins@role:bio101/Student")
 	finds(t, client, true, "role:gone/Student#member@user:eve belongs to no stored site")
-	finds(t, client, true, "pseudo_role:anon#member@visitor:* is missing")
+	finds(t, client, true, "platform:groupaware#admins@role:admin is missing")
 	finds(t, client, true, "platform:groupaware#admins@role:bio101/Student")
 }
 

@@ -116,13 +116,12 @@ func (e *explainer) partPath(answer partRight, a ability, chain []string) Path {
 func (e *explainer) grantPath(group string, a ability, chain []string) Path {
 	path := Path{Group: group, Via: ViaGrant, Holds: true, Text: "has a grant, which " + a.has}
 	member, isMember := e.people.Members[e.User]
-	active := isMember && !member.Inactive
 	for i, id := range chain {
 		grants, to := e.entity(id).Grants, ""
 		switch {
-		case active && a.given(grants.Users[e.User]):
+		case isMember && a.given(grants.Users[e.User]):
 			to = "them"
-		case active && a.given(grants.Roles[member.Role]):
+		case isMember && a.given(grants.Roles[member.Role]):
 			path.Role, to = member.Role, "the role "+plain.Text(member.Role)
 		case e.User != site.Anon && a.given(grants.Roles[site.Auth]):
 			path.Role, to = site.Auth, describePseudoRole(site.Auth)

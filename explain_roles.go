@@ -50,7 +50,7 @@ func (e *explainer) rolePath(group string, a ability, holds bool) Path {
 	path := Path{Group: group, Role: role, Via: ViaRole, Holds: holds}
 	if holds {
 		path.Text = fmt.Sprintf("is %s in %s, which %s", plain.Text(role), place(group), a.has)
-		if a.pseudo && group == "" && (member.Inactive || !a.given(table[role])) {
+		if a.pseudo && group == "" && !a.given(table[role]) {
 			path.Via, path.Role = ViaPseudoRole, site.Anon
 			if e.User != site.Anon && a.given(table[site.Auth]) {
 				path.Role = site.Auth
@@ -80,7 +80,7 @@ func (e *explainer) rolePath(group string, a ability, holds bool) Path {
 			path.Remedy = andThen(fmt.Sprintf("add %s to the site", user), path.Remedy)
 		}
 	case member.Inactive:
-		path.Break, path.Text = BreakInactive, "is inactive in the site, so their roles and grants give nothing"
+		path.Break, path.Text = BreakInactive, "is inactive in the site, so no role or grant gives them anything"
 		path.Remedy = andThen(fmt.Sprintf("make %s active", user), path.Remedy)
 	case path.Break == "":
 		path.Break, path.Text, path.Remedy = BreakFunction, "has a role whose stored rights do not match its table", "run groupaware doctor"

@@ -47,7 +47,8 @@ type Site struct {
 // Member is a user's place in a site.
 type Member struct {
 	Role string
-	// Inactive members get nothing from their roles and grants, but keep them for when they return.
+	// Inactive members get nothing from any role or grant of the site, pseudo roles included. They keep their roles
+	// and grants for when they return.
 	Inactive bool
 	// FromRoster marks a member whom a roster brought, and whom a later roster may therefore remove.
 	FromRoster bool

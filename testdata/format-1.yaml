@@ -91,35 +91,35 @@ relationships: |
     entity:bio101/content/uploads/sam=2Etxt#owner@user:sam
     entity:bio101/content/uploads/sam=2Etxt#parent@entity:bio101/content/uploads
     entity:bio101/content/uploads/sam=2Etxt#site@site:bio101
-    grant:bio101/content/syllabus=2Epdf#reader@pseudo_role:anon
+    grant:bio101/content/syllabus=2Epdf#reader@pseudo_role:bio101/anon
     grant:bio101/content/uploads#adder@role:bio101/Student
     grant:bio101/content/uploads#own_writer@role:bio101/Student
     group:bio101/lab1#assistant@role:bio101/lab1/Teaching+Assistant
-    group:bio101/lab1#borrowed_role@role:bio101/lab1/Auditor[has_function:{"functions":["annc.all.groups","annc.read","site.visit"]}]
-    group:bio101/lab1#role@role:bio101/lab1/Instructor[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.receive.notifications","asn.revise","asn.submit","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.editAssignments","gradebook.gradeAll","section.role.instructor","site.visit","site.visit.unp"]}]
-    group:bio101/lab1#role@role:bio101/lab1/Student[has_function:{"functions":["annc.read","asn.read","asn.submit","calendar.read","content.read","gradebook.viewOwnGrades","section.role.student","site.visit"]}]
-    group:bio101/lab1#role@role:bio101/lab1/Teaching+Assistant[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.revise","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.gradeSection","section.role.ta","site.visit"]}]
+    group:bio101/lab1#borrowed_role@role:bio101/lab1/Auditor[has_function:{"functions":["annc.all.groups", "annc.read", "site.visit"]}]
+    group:bio101/lab1#role@role:bio101/lab1/Instructor[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.receive.notifications", "asn.revise", "asn.submit", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.editAssignments", "gradebook.gradeAll", "section.role.instructor", "site.visit", "site.visit.unp"]}]
+    group:bio101/lab1#role@role:bio101/lab1/Student[has_function:{"functions":["annc.read", "asn.read", "asn.submit", "calendar.read", "content.read", "gradebook.viewOwnGrades", "section.role.student", "site.visit"]}]
+    group:bio101/lab1#role@role:bio101/lab1/Teaching+Assistant[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.revise", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.gradeSection", "section.role.ta", "site.visit"]}]
     group:bio101/lab1#site@site:bio101
     group:bio101/lab1#title@text:Monday+lab
     group:bio101/lab2#assistant@role:bio101/lab2/Teaching+Assistant
-    group:bio101/lab2#borrowed_role@role:bio101/lab2/Auditor[has_function:{"functions":["annc.all.groups","annc.read","site.visit"]}]
-    group:bio101/lab2#role@role:bio101/lab2/Instructor[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.receive.notifications","asn.revise","asn.submit","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.editAssignments","gradebook.gradeAll","section.role.instructor","site.visit","site.visit.unp"]}]
-    group:bio101/lab2#role@role:bio101/lab2/Student[has_function:{"functions":["annc.new","annc.read","annc.revise.own","asn.read","asn.submit","calendar.read","content.read","section.role.student"]}]
-    group:bio101/lab2#role@role:bio101/lab2/Teaching+Assistant[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.revise","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.gradeSection","section.role.ta","site.visit"]}]
+    group:bio101/lab2#borrowed_role@role:bio101/lab2/Auditor[has_function:{"functions":["annc.all.groups", "annc.read", "site.visit"]}]
+    group:bio101/lab2#role@role:bio101/lab2/Instructor[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.receive.notifications", "asn.revise", "asn.submit", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.editAssignments", "gradebook.gradeAll", "section.role.instructor", "site.visit", "site.visit.unp"]}]
+    group:bio101/lab2#role@role:bio101/lab2/Student[has_function:{"functions":["annc.new", "annc.read", "annc.revise.own", "asn.read", "asn.submit", "calendar.read", "content.read", "section.role.student"]}]
+    group:bio101/lab2#role@role:bio101/lab2/Teaching+Assistant[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.revise", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.gradeSection", "section.role.ta", "site.visit"]}]
     group:bio101/lab2#site@site:bio101
     group:bio101/lab2#title@text:Wednesday+lab
     group:bio101/lab3#assistant@role:bio101/lab3/Teaching+Assistant
-    group:bio101/lab3#borrowed_role@role:bio101/lab3/Auditor[has_function:{"functions":["annc.all.groups","annc.read","site.visit"]}]
-    group:bio101/lab3#role@role:bio101/lab3/Instructor[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.receive.notifications","asn.revise","asn.submit","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.editAssignments","gradebook.gradeAll","section.role.instructor","site.visit","site.visit.unp"]}]
-    group:bio101/lab3#role@role:bio101/lab3/Student[has_function:{"functions":["annc.read","asn.read","asn.submit","calendar.read","content.read","gradebook.viewOwnGrades","section.role.student","site.visit"]}]
-    group:bio101/lab3#role@role:bio101/lab3/Teaching+Assistant[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.revise","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.gradeSection","section.role.ta","site.visit"]}]
+    group:bio101/lab3#borrowed_role@role:bio101/lab3/Auditor[has_function:{"functions":["annc.all.groups", "annc.read", "site.visit"]}]
+    group:bio101/lab3#role@role:bio101/lab3/Instructor[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.receive.notifications", "asn.revise", "asn.submit", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.editAssignments", "gradebook.gradeAll", "section.role.instructor", "site.visit", "site.visit.unp"]}]
+    group:bio101/lab3#role@role:bio101/lab3/Student[has_function:{"functions":["annc.read", "asn.read", "asn.submit", "calendar.read", "content.read", "gradebook.viewOwnGrades", "section.role.student", "site.visit"]}]
+    group:bio101/lab3#role@role:bio101/lab3/Teaching+Assistant[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.revise", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.gradeSection", "section.role.ta", "site.visit"]}]
     group:bio101/lab3#site@site:bio101
     group:bio101/lab3#title@text:Friday+lab
     group:bio101/review#assistant@role:bio101/review/Teaching+Assistant
-    group:bio101/review#borrowed_role@role:bio101/review/Auditor[has_function:{"functions":["annc.all.groups","annc.read","site.visit"]}]
-    group:bio101/review#role@role:bio101/review/Instructor[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.receive.notifications","asn.revise","asn.submit","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.editAssignments","gradebook.gradeAll","section.role.instructor","site.visit","site.visit.unp"]}]
-    group:bio101/review#role@role:bio101/review/Student[has_function:{"functions":["annc.read","asn.read","asn.submit","calendar.read","content.read","gradebook.viewOwnGrades","section.role.student","site.visit"]}]
-    group:bio101/review#role@role:bio101/review/Teaching+Assistant[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.revise","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.gradeSection","section.role.ta","site.visit"]}]
+    group:bio101/review#borrowed_role@role:bio101/review/Auditor[has_function:{"functions":["annc.all.groups", "annc.read", "site.visit"]}]
+    group:bio101/review#role@role:bio101/review/Instructor[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.receive.notifications", "asn.revise", "asn.submit", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.editAssignments", "gradebook.gradeAll", "section.role.instructor", "site.visit", "site.visit.unp"]}]
+    group:bio101/review#role@role:bio101/review/Student[has_function:{"functions":["annc.read", "asn.read", "asn.submit", "calendar.read", "content.read", "gradebook.viewOwnGrades", "section.role.student", "site.visit"]}]
+    group:bio101/review#role@role:bio101/review/Teaching+Assistant[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.revise", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.gradeSection", "section.role.ta", "site.visit"]}]
     group:bio101/review#site@site:bio101
     group:bio101/review#title@text:Exam+review
     group_realm:bio101/annc#site@site_realm:bio101/annc
@@ -464,9 +464,11 @@ relationships: |
     group_realm:bio101/content/review#writer@role:bio101/review/Teaching+Assistant
     platform:groupaware#admins@role:admin
     platform:groupaware#groupaware_format@text:1
-    pseudo_role:anon#member@user:*
-    pseudo_role:anon#member@visitor:*
-    pseudo_role:auth#member@user:*
+    pseudo_role:bio101/anon#inactive@user:ivy
+    pseudo_role:bio101/anon#member@user:*
+    pseudo_role:bio101/anon#member@visitor:*
+    pseudo_role:bio101/auth#inactive@user:ivy
+    pseudo_role:bio101/auth#member@user:*
     role:admin#member@user:root
     role:bio101/Auditor#member@user:audrey
     role:bio101/Instructor#member@user:ines
@@ -498,19 +500,19 @@ relationships: |
     site:bio101#application@site_realm:bio101/content
     site:bio101#entity_count@text:13
     site:bio101#gradebook_grader@role:bio101/Instructor
-    site:bio101#group_template@text:Instructor[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.receive.notifications","asn.revise","asn.submit","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.editAssignments","gradebook.gradeAll","section.role.instructor","site.visit","site.visit.unp"]}]
-    site:bio101#group_template@text:Student[has_function:{"functions":["annc.read","asn.read","asn.submit","calendar.read","content.read","gradebook.viewOwnGrades","section.role.student","site.visit"]}]
-    site:bio101#group_template@text:Teaching+Assistant[has_function:{"functions":["annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.delete","asn.grade","asn.new","asn.read","asn.revise","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.gradeSection","section.role.ta","site.visit"]}]
+    site:bio101#group_template@text:Instructor[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.receive.notifications", "asn.revise", "asn.submit", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.editAssignments", "gradebook.gradeAll", "section.role.instructor", "site.visit", "site.visit.unp"]}]
+    site:bio101#group_template@text:Student[has_function:{"functions":["annc.read", "asn.read", "asn.submit", "calendar.read", "content.read", "gradebook.viewOwnGrades", "section.role.student", "site.visit"]}]
+    site:bio101#group_template@text:Teaching+Assistant[has_function:{"functions":["annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.revise", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.gradeSection", "section.role.ta", "site.visit"]}]
     site:bio101#member_count@text:9
     site:bio101#platform@platform:groupaware
-    site:bio101#role@role:bio101/Auditor[has_function:{"functions":["annc.all.groups","annc.read","site.visit"]}]
-    site:bio101#role@role:bio101/Instructor[has_function:{"functions":["annc.all.groups","annc.delete.any","annc.delete.own","annc.new","annc.read","annc.read.drafts","annc.revise.any","annc.revise.own","asn.all.groups","asn.delete","asn.grade","asn.new","asn.read","asn.receive.notifications","asn.revise","asn.submit","assessment.createAssessment","assessment.deleteAssessment.any","assessment.deleteAssessment.own","assessment.editAssessment.any","assessment.editAssessment.own","assessment.gradeAssessment.any","assessment.gradeAssessment.own","assessment.publishAssessment.any","assessment.publishAssessment.own","assessment.questionpool.copy.own","assessment.questionpool.create","assessment.questionpool.delete.own","assessment.questionpool.edit.own","assessment.template.create","assessment.template.delete.own","assessment.template.edit.own","calendar.all.groups","calendar.delete.any","calendar.delete.own","calendar.import","calendar.new","calendar.options","calendar.read","calendar.revise.any","calendar.revise.own","calendar.subscribe","calendar.view.audience","content.all.groups","content.delete.any","content.delete.own","content.hidden","content.new","content.read","content.revise.any","content.revise.own","gradebook.editAssignments","gradebook.gradeAll","section.role.instructor","site.upd","site.upd.grp.mbrshp","site.upd.site.mbrshp","site.visit","site.visit.unp"]}]
-    site:bio101#role@role:bio101/Student[has_function:{"functions":["annc.read","asn.read","asn.submit","assessment.submitAssessmentForGrade","assessment.takeAssessment","calendar.options","calendar.read","content.read","gradebook.viewOwnGrades","section.role.student","site.visit"]}]
-    site:bio101#role@role:bio101/Teaching+Assistant[has_function:{"functions":["annc.read","asn.read","assessment.gradeAssessment.any","assessment.gradeAssessment.own","calendar.options","calendar.read","content.hidden","content.read","gradebook.gradeSection","gradebook.viewOwnGrades","section.role.ta","site.upd.grp.mbrshp","site.visit"]}]
+    site:bio101#role@role:bio101/Auditor[has_function:{"functions":["annc.all.groups", "annc.read", "site.visit"]}]
+    site:bio101#role@role:bio101/Instructor[has_function:{"functions":["annc.all.groups", "annc.delete.any", "annc.delete.own", "annc.new", "annc.read", "annc.read.drafts", "annc.revise.any", "annc.revise.own", "asn.all.groups", "asn.delete", "asn.grade", "asn.new", "asn.read", "asn.receive.notifications", "asn.revise", "asn.submit", "assessment.createAssessment", "assessment.deleteAssessment.any", "assessment.deleteAssessment.own", "assessment.editAssessment.any", "assessment.editAssessment.own", "assessment.gradeAssessment.any", "assessment.gradeAssessment.own", "assessment.publishAssessment.any", "assessment.publishAssessment.own", "assessment.questionpool.copy.own", "assessment.questionpool.create", "assessment.questionpool.delete.own", "assessment.questionpool.edit.own", "assessment.template.create", "assessment.template.delete.own", "assessment.template.edit.own", "calendar.all.groups", "calendar.delete.any", "calendar.delete.own", "calendar.import", "calendar.new", "calendar.options", "calendar.read", "calendar.revise.any", "calendar.revise.own", "calendar.subscribe", "calendar.view.audience", "content.all.groups", "content.delete.any", "content.delete.own", "content.hidden", "content.new", "content.read", "content.revise.any", "content.revise.own", "gradebook.editAssignments", "gradebook.gradeAll", "section.role.instructor", "site.upd", "site.upd.grp.mbrshp", "site.upd.site.mbrshp", "site.visit", "site.visit.unp"]}]
+    site:bio101#role@role:bio101/Student[has_function:{"functions":["annc.read", "asn.read", "asn.submit", "assessment.submitAssessmentForGrade", "assessment.takeAssessment", "calendar.options", "calendar.read", "content.read", "gradebook.viewOwnGrades", "section.role.student", "site.visit"]}]
+    site:bio101#role@role:bio101/Teaching+Assistant[has_function:{"functions":["annc.read", "asn.read", "assessment.gradeAssessment.any", "assessment.gradeAssessment.own", "calendar.options", "calendar.read", "content.hidden", "content.read", "gradebook.gradeSection", "gradebook.viewOwnGrades", "section.role.ta", "site.upd.grp.mbrshp", "site.visit"]}]
     site:bio101#samigo_grader@role:bio101/Instructor
     site:bio101#title@text:Biology+101
     site:bio101#type@text:course
-    site:bio101#version@text:settled-PHMVC5K3HOCL5PRH
+    site:bio101#version@text:settled-V4NTUSFTNH5U3PY7
     site_realm:bio101/annc#adder@role:admin
     site_realm:bio101/annc#adder@role:bio101/Instructor
     site_realm:bio101/annc#all_groups_role@role:admin
@@ -519,7 +521,7 @@ relationships: |
     site_realm:bio101/annc#grader@role:admin
     site_realm:bio101/annc#own_remover@role:bio101/Instructor
     site_realm:bio101/annc#own_writer@role:bio101/Instructor
-    site_realm:bio101/annc#participant@pseudo_role:anon
+    site_realm:bio101/annc#participant@pseudo_role:bio101/anon
     site_realm:bio101/annc#reader@role:admin
     site_realm:bio101/annc#reader@role:bio101/Auditor
     site_realm:bio101/annc#reader@role:bio101/Instructor
@@ -536,7 +538,7 @@ relationships: |
     site_realm:bio101/asn#all_groups_role@role:bio101/Instructor
     site_realm:bio101/asn#grader@role:admin
     site_realm:bio101/asn#grader@role:bio101/Instructor
-    site_realm:bio101/asn#participant@pseudo_role:anon
+    site_realm:bio101/asn#participant@pseudo_role:bio101/anon
     site_realm:bio101/asn#reader@role:admin
     site_realm:bio101/asn#reader@role:bio101/Instructor
     site_realm:bio101/asn#reader@role:bio101/Student
@@ -552,7 +554,7 @@ relationships: |
     site_realm:bio101/assessment=2Equestionpool#all_groups_role@role:admin
     site_realm:bio101/assessment=2Equestionpool#grader@role:admin
     site_realm:bio101/assessment=2Equestionpool#own_remover@role:bio101/Instructor
-    site_realm:bio101/assessment=2Equestionpool#participant@pseudo_role:anon
+    site_realm:bio101/assessment=2Equestionpool#participant@pseudo_role:bio101/anon
     site_realm:bio101/assessment=2Equestionpool#reader@role:admin
     site_realm:bio101/assessment=2Equestionpool#remover@role:admin
     site_realm:bio101/assessment=2Equestionpool#submitter@role:admin
@@ -561,7 +563,7 @@ relationships: |
     site_realm:bio101/assessment=2Etemplate#all_groups_role@role:admin
     site_realm:bio101/assessment=2Etemplate#grader@role:admin
     site_realm:bio101/assessment=2Etemplate#own_remover@role:bio101/Instructor
-    site_realm:bio101/assessment=2Etemplate#participant@pseudo_role:anon
+    site_realm:bio101/assessment=2Etemplate#participant@pseudo_role:bio101/anon
     site_realm:bio101/assessment=2Etemplate#reader@role:admin
     site_realm:bio101/assessment=2Etemplate#remover@role:admin
     site_realm:bio101/assessment=2Etemplate#submitter@role:admin
@@ -573,7 +575,7 @@ relationships: |
     site_realm:bio101/calendar#grader@role:admin
     site_realm:bio101/calendar#own_remover@role:bio101/Instructor
     site_realm:bio101/calendar#own_writer@role:bio101/Instructor
-    site_realm:bio101/calendar#participant@pseudo_role:anon
+    site_realm:bio101/calendar#participant@pseudo_role:bio101/anon
     site_realm:bio101/calendar#reader@role:admin
     site_realm:bio101/calendar#reader@role:bio101/Instructor
     site_realm:bio101/calendar#reader@role:bio101/Student
@@ -590,7 +592,7 @@ relationships: |
     site_realm:bio101/content#grader@role:admin
     site_realm:bio101/content#own_remover@role:bio101/Instructor
     site_realm:bio101/content#own_writer@role:bio101/Instructor
-    site_realm:bio101/content#participant@pseudo_role:anon
+    site_realm:bio101/content#participant@pseudo_role:bio101/anon
     site_realm:bio101/content#reader@role:admin
     site_realm:bio101/content#reader@role:bio101/Instructor
     site_realm:bio101/content#reader@role:bio101/Student
@@ -663,13 +665,16 @@ schema: |+
     }
 
     /**
-     * pseudo_role:auth is anyone signed in, and pseudo_role:anon is anyone. They have their own type so that they
-     * cannot be written into a group's table or be given all.groups.
+     * pseudo_role:bio101/auth is anyone signed in, and pseudo_role:bio101/anon is anyone. They have their own type so
+     * that they cannot be written into a group's table or be given all.groups.
      */
     definition pseudo_role {
       relation member: user:* | visitor:*
 
-      permission holder = member
+      /** The site's inactive members, who get nothing from it, not even what a stranger gets. */
+      relation inactive: user
+
+      permission holder = member - inactive
     }
 
     /** Stands for a role in a table once more, when the role has more functions than one tuple can carry. */
@@ -779,7 +784,7 @@ schema: |+
       relation grader: role | pseudo_role // APP.grade
       relation all_groups_role: role // APP.all.groups
 
-      /** Always pseudo_role:anon. Nobody is an outsider to a site-wide entity, so a grant can make one public. */
+      /** Always the site's pseudo role anon. Nobody is an outsider to a site-wide entity, so a grant can make one public. */
       relation participant: pseudo_role
 
       permission belongs = participant->holder

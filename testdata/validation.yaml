@@ -8,10 +8,11 @@ relationships: |-
   role:s/lab2/Student#member@user:sam
   role:s/Auditor#member@user:audrey
   role:s/Instructor#member@user:ines
-  pseudo_role:anon#member@user:*
-  pseudo_role:anon#member@visitor:*
+  pseudo_role:s/anon#member@user:*
+  pseudo_role:s/anon#member@visitor:*
+  pseudo_role:s/anon#inactive@user:ivy
 
-  site_realm:s/annc#participant@pseudo_role:anon
+  site_realm:s/annc#participant@pseudo_role:s/anon
   site_realm:s/annc#all_groups_role@role:s/Instructor
   site_realm:s/annc#remover@role:s/Instructor
   site_realm:s/annc#all_groups_role@role:s/Auditor
@@ -33,7 +34,7 @@ relationships: |-
   // A public folder, with something for lab2 in it.
   entity:s/annc/public#audience@site_realm:s/annc
   entity:s/annc/public#grants@grant:s/annc/public
-  grant:s/annc/public#reader@pseudo_role:anon
+  grant:s/annc/public#reader@pseudo_role:s/anon
   entity:s/annc/key#audience@group_realm:s/annc/lab2
   entity:s/annc/key#grants@entity:s/annc/public
 
@@ -41,7 +42,8 @@ relationships: |-
   site:busy#fence@user:*[unfinished]
   entity:busy/annc/news#site@site:busy
   entity:busy/annc/news#audience@site_realm:busy/annc
-  site_realm:busy/annc#reader@pseudo_role:anon
+  site_realm:busy/annc#reader@pseudo_role:busy/anon
+  pseudo_role:busy/anon#member@user:*
 assertions:
   assertTrue:
     - entity:s/annc/trip#write@user:tara # in any one group
@@ -57,5 +59,6 @@ assertions:
     - entity:s/annc/trip#write@user:audrey # all.groups replaces the group role
     - entity:s/annc/key#read@user:tara # a grant lets no outsider in
     - entity:s/annc/key#read@visitor:anon
+    - entity:s/annc/public#read@user:ivy # an inactive member gets nothing
   assertCaveated:
     - entity:busy/annc/news#read@user:sam

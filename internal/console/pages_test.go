@@ -229,7 +229,7 @@ func TestViewAsShowsWhatExistsForTheUser(t *testing.T) {
 	tara.shows("#students tbody tr", "lee yes yes", "sam yes yes")
 	as := func(user string) page { return pick.form("/as").set("user", user).send() }
 	as("sue").shows(".tree li li b", "method.pdf", "sam.txt").shows(".form a", "Edit form of study-night").says("sue may grade nobody")
-	as("ivy").shows(".name b", "syllabus.pdf").says("inactive")
+	as("ivy").shows(".name b").says("inactive")
 	as(".anon").shows(".band", "Resources").says("has not signed in")
 	tara.form("/as").set("q", "results").send().shows(".name b", "labs", "results.csv")
 }

@@ -66,12 +66,12 @@ func Examine(ctx context.Context, at store.Snapshot) ([]Finding, error) {
 // examineShared looks at the foundation, and for tuples of sites that are not stored.
 func examineShared(ctx context.Context, at store.Snapshot, sites map[tuples.Names]bool) ([]Finding, error) {
 	var outside []tuples.Tuple
-	for _, objectType := range append([]string{tuples.TypePlatform, tuples.TypePseudoRole, tuples.TypeSite}, tuples.PartTypes...) {
+	for _, objectType := range append([]string{tuples.TypePlatform, tuples.TypeSite}, tuples.PartTypes...) {
 		err := at.Each(ctx, objectType, "", "", func(t tuples.Tuple) {
 			names, ofSite := tuples.NamesOf(t.Resource)
 			_, stored := sites[names]
 			expected := t.Resource == tuples.AdminRole && t.Relation == tuples.RelMember || t.Relation == tuples.RelHeartbeat
-			if !expected && (!ofSite || !stored || objectType == tuples.TypePlatform || objectType == tuples.TypePseudoRole) {
+			if !expected && (!ofSite || !stored || objectType == tuples.TypePlatform) {
 				outside = append(outside, t)
 			}
 		})

@@ -59,6 +59,8 @@ func (m *Model) view(user, siteID string) (view, bool) {
 // siteRoles returns the user's site role and the pseudo roles that apply to them.
 func (v view) siteRoles() []string {
 	switch {
+	case v.Members[v.user].Inactive:
+		return nil
 	case v.user == site.Anon:
 		return []string{site.Anon}
 	case v.role == "":

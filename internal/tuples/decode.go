@@ -109,11 +109,13 @@ func (n Names) read(o Object, objectType string, count int) (first, second strin
 }
 
 func (n Names) readRole(o Object) (group, name string, ok bool) {
-	switch o {
-	case anyoneSignedIn:
-		return "", site.Auth, true
-	case anyone:
-		return "", site.Anon, true
+	if o.Type == TypePseudoRole {
+		switch o {
+		case n.anyoneSignedIn():
+			return "", site.Auth, true
+		case n.anyone():
+			return "", site.Anon, true
+		}
 	}
 	if name, _, ok := n.read(o, TypeRole, 1); ok {
 		return "", name, !site.IsPseudoRole(name)

@@ -85,6 +85,9 @@ func (e *encoder) site() {
 	if e.s.Title != "" {
 		e.add(self, RelTitle, Text(e.s.Title))
 	}
+	e.add(e.anyoneSignedIn(), RelMember, everyUser)
+	e.add(e.anyone(), RelMember, everyUser)
+	e.add(e.anyone(), RelMember, everyVisitor)
 	for name, functions := range e.s.GroupRoles {
 		e.addRow(self, relGroupTemplate, Text(name), "", name, functions)
 	}
@@ -159,7 +162,7 @@ func (e *encoder) realms() {
 	}
 	for app := range e.apps {
 		realm := e.SiteRealm(app)
-		e.add(realm, relParticipant, anyone)
+		e.add(realm, relParticipant, e.anyone())
 		e.add(e.ClosedRealm(app), RelSite, realm)
 		for right, names := range rightNames {
 			if right != rights.WriteOwn && right != rights.RemoveOwn {
@@ -184,7 +187,10 @@ func (e *encoder) realms() {
 
 func (e *encoder) members() {
 	for user, member := range e.s.Members {
-		if !member.Inactive {
+		if member.Inactive {
+			e.add(e.anyoneSignedIn(), relInactive, Subject(user))
+			e.add(e.anyone(), relInactive, Subject(user))
+		} else {
 			e.add(e.Enrollment(user), RelActive, Subject(user))
 		}
 		e.holds(user, e.role("", member.Role), e.Site(), member.FromRoster)

@@ -58,6 +58,7 @@ const (
 	relFence           = "fence"
 	relRole            = "role"
 	relKeptRole        = "kept_role"
+	relInactive        = "inactive"
 	relBorrowedRole    = "borrowed_role"
 	relGroupTemplate   = "group_template"
 	relRosteredIn      = "rostered_in"
@@ -117,14 +118,12 @@ var (
 	Platform  = Object{TypePlatform, "groupaware"}
 	AdminRole = Object{TypeRole, "admin"}
 
-	anyoneSignedIn = Object{TypePseudoRole, "auth"}
-	anyone         = Object{TypePseudoRole, "anon"}
-	everyUser      = Object{TypeUser, "*"}
-	everyVisitor   = Object{TypeVisitor, "*"}
+	everyUser    = Object{TypeUser, "*"}
+	everyVisitor = Object{TypeVisitor, "*"}
 )
 
 // PartTypes are the types of the objects that make up a site, beside the site itself.
-var PartTypes = []string{TypeGroup, TypeRole, TypeRolePage, TypeEnrollment, TypeSiteRealm, TypeGroupRealm, TypeEntity, TypeGrant}
+var PartTypes = []string{TypeGroup, TypeRole, TypePseudoRole, TypeRolePage, TypeEnrollment, TypeSiteRealm, TypeGroupRealm, TypeEntity, TypeGrant}
 
 // Subject is the user as the subject of a check.
 func Subject(user string) Object {
@@ -199,13 +198,16 @@ func (n Names) part(objectType, id string) Object {
 	return Object{objectType, string(n) + "/" + ids.Escape(id)}
 }
 
+func (n Names) anyoneSignedIn() Object { return n.part(TypePseudoRole, "auth") }
+func (n Names) anyone() Object         { return n.part(TypePseudoRole, "anon") }
+
 // role is a role of a group, or of the site if group is empty.
 func (n Names) role(group, name string) Object {
 	switch {
 	case name == site.Auth:
-		return anyoneSignedIn
+		return n.anyoneSignedIn()
 	case name == site.Anon:
-		return anyone
+		return n.anyone()
 	case group == "":
 		return n.part(TypeRole, name)
 	}
@@ -261,8 +263,5 @@ func Foundation() []Tuple {
 	return []Tuple{
 		FormatMark(Format),
 		New(Platform, relAdmins, AdminRole),
-		New(anyoneSignedIn, RelMember, everyUser),
-		New(anyone, RelMember, everyUser),
-		New(anyone, RelMember, everyVisitor),
 	}
 }

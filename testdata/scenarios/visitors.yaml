@@ -16,6 +16,7 @@ sites:
       - {app: calendar, id: term}
       - {app: calendar, id: practical, groups: [lab1]}
       - {app: content, id: notes, grants: {users: {ivy: [content.read]}}}
+      - {app: content, id: public, grants: {roles: {.anon: [content.read]}}}
 
 tests:
   - name: .anon gives to everyone, .auth to everyone who has signed in
@@ -50,13 +51,25 @@ tests:
       - create: {user: .anon, resource: "forum:open/post", want: ok}
       - check: {user: .anon, action: write, resource: "forum:open/post", want: false}
 
-  - name: An inactive member has what a stranger has, and is in no list
+  - name: An inactive member has nothing, not even what a stranger has, and is in no list
     steps:
-      - check: {user: ivy, action: read, resource: "annc:open/welcome", want: true}
+      - check: {user: ivy, action: read, resource: "annc:open/welcome", want: false}
+      - check: {user: ivy, action: read, resource: "calendar:open/term", want: false}
+      - check: {user: ivy, action: site.visit, resource: "site:open", want: false}
+      - check: {user: stranger, action: read, resource: "content:open/public", want: true}
+      - check: {user: ivy, action: read, resource: "content:open/public", want: false}
+      - create: {user: ivy, resource: "wiki:open/hers", want: denied}
       - check: {user: ivy, action: read, resource: "annc:open/goggles", want: false}
       - check: {user: ivy, action: read, resource: "content:open/notes", want: false}
       - check: {user: ivy, action: site.upd, resource: "site:open", want: false}
       - users: {action: read, resource: "annc:open/welcome", want: [ines, dean, sam]}
+
+  - name: Being inactive counts in that site alone, and not for an admin
+    steps:
+      - load: {sites: [{id: other, roles: {.auth: [site.visit]}}]}
+      - check: {user: ivy, action: site.visit, resource: "site:other", want: true}
+      - load: {admins: [ivy], sites: []}
+      - check: {user: ivy, action: read, resource: "annc:open/welcome", want: true}
 
   - name: An admin may do anything, but only to what exists
     steps:
